@@ -1,0 +1,1 @@
+"""Long runs: where their tasks execute, and folders that survive an interruption."""

@@ -1,0 +1,190 @@
+"""Run independent tasks in this process, in worker processes, or on any executor."""
+
+import os
+import socket
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent import futures
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import diagonal_blocks
+from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.numbers import integer
+from diagonal_blocks.runs.folder import make_folder
+from diagonal_blocks.runs.progress import progress_bar
+from diagonal_blocks.runs.workers import WorkerPool, available_cores
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_REDRAW_SECONDS = 0.5
+_UNKNOWN_WORKERS = 128
+_LOST_WORKER = (
+    "a worker process died, perhaps for lack of memory. Finished files are kept: "
+    "run the same command again, with fewer jobs if it recurs"
+)
+
+# FLINT's working precision belongs to the process, so two tasks must never overlap in one.
+_one_task_at_a_time = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _one_task_at_a_time
+    _one_task_at_a_time = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    """Where tasks run. It holds no resources: workers last for one call of `map` or `completed`.
+
+    `jobs` is a number of processes (None: every core that this process may use). `executor` is
+    any `concurrent.futures.Executor`, which is left open, and `scheduler` the address of a Dask
+    scheduler; either one replaces `jobs`. Functions, tasks and results must pickle.
+
+    >>> list(Engine().map(abs, [-1, 2]))
+    [1, 2]
+    """
+
+    jobs: int | None = 1
+    executor: Executor | None = None
+    scheduler: str | None = None
+    progress: bool = False
+    cache: str | Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            object.__setattr__(self, "jobs", integer(self.jobs, "jobs", 1, 4096))
+        if self.executor is not None and not callable(getattr(self.executor, "submit", None)):
+            raise InputError(
+                f"executor must be a concurrent.futures.Executor, not {self.executor!r}"
+            )
+        if self.executor is not None and self.scheduler is not None:
+            raise InputError("give an executor or a scheduler, not both")
+        if self.cache is not None:
+            # Absolute, because a cluster's workers start in another directory.
+            object.__setattr__(self, "cache", make_folder(self.cache).absolute())
+
+    def map(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], label: str = "working"
+    ) -> Iterator[Result]:
+        """Yield `function(task)` in the order of `tasks`, holding only a few results at a time."""
+        for _, result in self._results(function, list(tasks), label, ordered=True):
+            yield result
+
+    def completed(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], label: str = "working"
+    ) -> Iterator[tuple[Task, Result]]:
+        """Yield `(task, function(task))` as each finishes, so that it can be saved at once."""
+        return self._results(function, list(tasks), label, ordered=False)
+
+    def _results(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str, ordered: bool
+    ) -> Iterator[tuple[Task, Result]]:
+        if not tasks:
+            return
+        with (
+            self._workers(len(tasks)) as workers,
+            progress_bar(label, len(tasks), self.progress) as advance,
+        ):
+            if workers is not None:
+                yield from _stream(workers, function, tasks, ordered, advance)
+                return
+            for task in tasks:
+                yield task, function(task)
+                advance(1)
+
+    @contextmanager
+    def _workers(self, count: int) -> Iterator["_Workers | None"]:
+        with ExitStack() as stack:
+            executor = self.executor
+            if self.scheduler is not None:
+                from diagonal_blocks.runs.cluster import cluster_executor
+
+                executor = stack.enter_context(cluster_executor(self.scheduler))
+            if executor is not None:
+                yield _Workers(executor, _window(executor), lambda: False)
+            elif (jobs := min(self.jobs or available_cores(), count)) == 1:
+                yield None
+            else:
+                pool = WorkerPool(jobs)
+                stack.callback(pool.kill)
+                yield _Workers(pool, 2 * jobs, pool.lost_a_worker)
+
+
+@dataclass(frozen=True)
+class _Workers:
+    executor: Executor
+    window: int  # tasks submitted and not yet handed on, which bounds the memory held in results
+    lost: Callable[[], bool]
+
+
+def _process() -> tuple[str, int]:
+    return socket.gethostname(), os.getpid()
+
+
+def _window(executor: Executor) -> int:
+    # Threads of this process share its precision with the caller too, so the caller must not
+    # handle one result while the next is being computed.
+    if executor.submit(_process).result() == _process():
+        return 1
+    return 2 * int(getattr(executor, "_max_workers", _UNKNOWN_WORKERS))
+
+
+def _run(function: Callable[[Task], Result], task: Task, version: str) -> Result:
+    if version != diagonal_blocks.__version__:
+        raise BlockError(
+            f"a worker on {socket.gethostname()} has diagonal-blocks "
+            f"{diagonal_blocks.__version__}, and this run has {version}: install the same on both"
+        )
+    with _one_task_at_a_time:
+        return function(task)
+
+
+def _stream(
+    workers: _Workers,
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    ordered: bool,
+    advance: Callable[[int], None],
+) -> Iterator[tuple[Task, Result]]:
+    pending: dict[Future[Result], Task] = {}
+    version = diagonal_blocks.__version__
+    try:
+        for index, task in enumerate(tasks, start=1):
+            pending[workers.executor.submit(_run, function, task, version)] = task
+            while len(pending) >= (workers.window if index < len(tasks) else 1):
+                future = _next_done(workers, list(pending)[: 1 if ordered else None], advance)
+                yield pending.pop(future), future.result()
+                del future
+                advance(1)
+    except futures.BrokenExecutor as error:
+        raise BlockError(_LOST_WORKER) from error
+    finally:
+        # The local pool is about to be killed, and then fails its own futures: in Python 3.11
+        # it raises in a thread if one of them was cancelled first.
+        if not isinstance(workers.executor, WorkerPool):
+            for future in pending:
+                future.cancel()
+
+
+def _next_done(
+    workers: _Workers, candidates: list[Future[Result]], advance: Callable[[int], None]
+) -> Future[Result]:
+    while True:
+        futures.wait(candidates, _REDRAW_SECONDS, futures.FIRST_COMPLETED)
+        if done := [future for future in candidates if future.done()]:
+            if all(future.cancelled() for future in done):
+                raise BlockError("the executor cancelled a task, or its scheduler went away")
+            # Hand on finished work before an error ends the run.
+            return min(done, key=lambda future: future.cancelled() or bool(future.exception()))
+        if workers.lost():
+            raise BlockError(_LOST_WORKER)
+        advance(0)

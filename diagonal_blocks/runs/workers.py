@@ -1,0 +1,52 @@
+"""Local worker processes that never outlive the run that started them."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor
+
+
+def available_cores() -> int:
+    """The cores that this process may use: under SLURM or taskset, fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class WorkerPool(ProcessPoolExecutor):
+    """A process pool that can be stopped at once, and whose workers die with their parent.
+
+    The standard pool waits for running tasks, and waits for ever for the rest of a result whose
+    sender was killed. Before Python 3.14 only its private attributes give a way round that.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        # Forking spares each worker the imports, but is safe only in a process with one thread.
+        can_fork = sys.platform == "linux" and threading.active_count() == 1
+        context = multiprocessing.get_context("fork" if can_fork else "spawn")
+        super().__init__(jobs, mp_context=context, initializer=_prepare_worker)
+
+    def lost_a_worker(self) -> bool:
+        return any(worker.exitcode is not None for worker in list(self._processes.values()))
+
+    def kill(self) -> None:
+        for worker in list(self._processes.values()):
+            worker.kill()
+        # With the last writer closed, a half-sent result ends in EOF rather than blocking.
+        self._result_queue._writer.close()  # type: ignore[attr-defined]
+        self.shutdown(cancel_futures=True)
+
+
+def _prepare_worker() -> None:
+    # Ctrl-C reaches the whole process group. The parent alone answers it, by killing the workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)
