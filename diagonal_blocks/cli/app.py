@@ -1,0 +1,99 @@
+"""The entry point: finds the command, and turns every failure into one line and a status."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from .. import __version__
+from ..errors import BlockError, InputError
+
+PROGRAM = "diagonal-blocks"
+# Command → the module that registers it. Only that one is imported, which keeps start-up short.
+_MODULES = {
+    "eval": "blocks",
+    "derivs": "blocks",
+    "series": "blocks",
+    "ode": "ode",
+    "plot": "plot",
+    "table": "table",
+    "scalar-blocks": "scalar_blocks",
+    "pmp": "pmp",
+    "solve": "solve",
+    "bisect": "bisect",
+    "certify": "certify",
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"{PROGRAM} {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Certified conformal blocks in any dimension, and bootstrap bounds from them.
+
+    Example: diagonal-blocks eval --d 3 --delta 1.412625 --spin 0 --z 1/2
+    """
+
+
+def build(command: str | None = None) -> typer.Typer:
+    """The application with `command` in it, or with all commands if there is no such one."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in [_MODULES[command]] if command in _MODULES else dict.fromkeys(_MODULES.values()):
+        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):  # TEMPORARY
+            importlib.import_module(f"{__package__}.{name}").register(app)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    arguments = list(arguments) or ["--help"]
+    try:
+        command = typer.main.get_command(build(arguments[0]))
+        status = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
+        sys.stdout.flush()
+    except typer.TyperException as error:
+        return _fail(error.format_message(), error.exit_code)
+    except BlockError as error:
+        return _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", 1)
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except (KeyboardInterrupt, typer.Abort):
+        status = 130
+    return _fail("interrupted", 130) if status == 130 else int(status or 0)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"{PROGRAM}: {message}", file=sys.stderr)
+    return status
+
+
+def main() -> NoReturn:
+    # A terminal or pipe without Greek letters gets escapes, not a traceback.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,80 @@
+"""The table of derivatives that users receive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from flint import arb, fmpq
+
+from ..errors import InputError
+from .coordinates import index
+
+
+class _MissingEntry(InputError, KeyError):
+    __str__ = InputError.__str__  # without the quotes that KeyError adds
+
+
+class DerivativeTable(Mapping[tuple[int, int], arb]):
+    """A read-only mapping from (m, n) to a ball, with its `order`, `at`, `coords` and `prec`.
+
+    >>> from diagonal_blocks import Block
+    >>> list(Block(d=3, delta=3, spin=2).derivatives(2))
+    [(0, 0), (1, 0), (2, 0), (0, 1)]
+    """
+
+    __slots__ = ("_diagonal_only", "_index", "_values", "at", "coords", "order", "prec")
+
+    def __init__(
+        self,
+        values: Sequence[arb],
+        order: int,
+        at: fmpq | arb,
+        coords: str,
+        prec: int,
+        diagonal_only: bool = False,
+    ) -> None:
+        self._values, self._diagonal_only = values, diagonal_only
+        self._index = index(coords, order, diagonal_only)
+        self.order, self.at, self.coords, self.prec = order, at, coords, prec
+
+    def __getitem__(self, key: tuple[int, int]) -> arb:
+        try:
+            return self._values[self._index[key]]
+        except KeyError:
+            rule = f"m + {'n' if self.coords == 'zzb' else '2n'} ≤ {self.order}"
+            if self._diagonal_only:
+                rule = f"n = 0 and m ≤ {self.order}, since this block exists on the diagonal only"
+            raise _MissingEntry(f"no entry {key!r}: the table has (m, n) with {rule}") from None
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return (
+            f"<DerivativeTable order={self.order} at={self.at} coords={self.coords!r} "
+            f"prec={self.prec}: {len(self)} balls>"
+        )
+
+    def _repr_html_(self) -> str:
+        from ..display import table_html
+
+        return table_html(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Balls do not pickle, so they travel as mantissas and exponents.
+        at = self.at if isinstance(self.at, fmpq) else _pack(self.at)
+        packed = [_pack(value) for value in self._values]
+        return _restore, (packed, self.order, at, self.coords, self.prec, self._diagonal_only)
+
+
+def _pack(ball: arb) -> tuple[Any, Any]:
+    return ball.mid().man_exp(), ball.rad().man_exp()
+
+
+def _restore(packed: list[Any], order: int, at: Any, *rest: Any) -> DerivativeTable:
+    point = at if isinstance(at, fmpq) else arb(*at)
+    return DerivativeTable([arb(*ball) for ball in packed], order, point, *rest)

@@ -1,0 +1,17 @@
+"""Every error that the library raises on purpose."""
+
+
+class BlockError(Exception):
+    """The base of all errors of this library."""
+
+
+class InputError(BlockError, ValueError):
+    """An argument or a file is not valid."""
+
+
+class PoleError(BlockError):
+    """The block is infinite at this Δ."""
+
+
+class LimitError(BlockError):
+    """A request is beyond one of the documented limits."""

@@ -1,0 +1,36 @@
+"""Writing a file so that it is either whole or absent."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+TEMPORARY_SUFFIX = ".partial"
+
+
+@contextmanager
+def atomic_writer(path: str | os.PathLike[str], *, binary: bool = False) -> Iterator[IO[Any]]:
+    """Write under a hidden temporary name, which becomes `path` once all is on the disk."""
+    target = Path(path)
+    temporary = target.with_name(f".{target.name}.{os.urandom(6).hex()}{TEMPORARY_SUFFIX}")
+    try:
+        with (
+            open(temporary, "xb")
+            if binary
+            else open(temporary, "x", encoding="utf-8", newline="\n")
+        ) as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.filename in (None, str(temporary)) and error.errno is not None:
+            # The user knows the file by its final name.
+            raise OSError(error.errno, error.strerror, str(target)) from error
+        raise
+    finally:
+        if os.path.lexists(temporary):
+            temporary.unlink()
