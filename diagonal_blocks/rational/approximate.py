@@ -1,0 +1,172 @@
+"""Choosing poles and nodes, fitting, and measuring the result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from ..balls import DEFAULT_PREC, precision
+from ..derivatives.coordinates import index
+from ..errors import InputError, LimitError
+from .block import RationalBlock
+from .fit import Target, interpolate
+from .measure import error_at
+from .nodes import SMALLEST, Grid, grid
+from .poles import Pole, Ranking
+from .polynomials import all_numerators
+from .request import MAX_POLES, Request, read_request
+
+_SAFETY = 4  # between the measured error and the tolerance, for peaks between the checks
+_SMALLEST_ERROR = 1e-300
+
+
+def rational_block(
+    *,
+    d: object,
+    spin: object,
+    order: object,
+    delta12: object = 0,
+    delta34: object = 0,
+    tolerance: object = None,
+    poles: object = None,
+    prec: object = DEFAULT_PREC,
+    delta_min: object = None,
+    normalization: str = "diagonal",
+) -> RationalBlock:
+    """All derivatives up to `order` at t = 1/2, as (4ρ)^Δ · polynomial / Π (Δ − pole).
+
+    Give the `tolerance` for all Δ ≥ `delta_min` (by default 1e-30, from the unitarity bound up),
+    or the number of `poles`. Coefficients have at least `prec` bits.
+
+    >>> rational_block(d=3, spin=2, order=11, tolerance="1e-20").error_estimate < 1e-20
+    True
+    """
+    request = read_request(
+        d=d,
+        spin=spin,
+        order=order,
+        delta12=delta12,
+        delta34=delta34,
+        tolerance=tolerance,
+        poles=poles,
+        prec=prec,
+        delta_min=delta_min,
+        normalization=normalization,
+    )
+    ranking = Ranking(request.family, request.delta_min)
+    if request.tolerance is not None:
+        return _within(request, ranking, float(request.tolerance) / _SAFETY)
+    assert request.poles is not None
+    while len(ranking.kept) < request.poles and ranking.keep_next():
+        pass
+    return _fit(request, ranking)
+
+
+def block_with_poles(request: Request, poles: Sequence[fmpq], level: int) -> RationalBlock:
+    """The approximation over a denominator that another program prescribes.
+
+    `level` is the deepest order in ρ of these poles. Those whose residue vanishes become factors
+    of the numerators, and Δ = 0 gives the identity: readers of such tables rely on both.
+    """
+    ranking = Ranking(request.family, request.delta_min)
+    ranking.look_to(level)
+    spare = [fmpq_poly([-pole, 1]) for pole in poles if not ranking.keep(pole)]
+    identity = request.spin == 0 and request.delta12 == 0 and request.delta34 == 0
+    block = _fit(request._replace(tolerance=None), ranking, identity)
+    common = math.prod(spare, start=fmpq_poly([1]))
+    numerators = {key: poly * common for key, poly in block.numerators.items()}
+    return replace(block, poles=tuple(sorted(poles, reverse=True)), numerators=numerators)
+
+
+def _within(request: Request, ranking: Ranking, goal: float) -> RationalBlock:
+    """Add poles until the measured error is below the goal."""
+    excess = 1 + request.order / 8  # log(error / forecast): a low guess, then as measured
+    while True:
+        while ranking.log_error() + excess > math.log(goal):
+            _one_more(ranking)
+        block = _fit(request, ranking)
+        if block.error_estimate <= goal:
+            return block
+        excess = math.log(min(block.error_estimate, 1e100)) - ranking.log_error()
+        _one_more(ranking)
+
+
+def _one_more(ranking: Ranking) -> None:
+    if len(ranking.kept) == MAX_POLES or not ranking.keep_next():
+        raise LimitError(f"this tolerance is out of reach within the limit of {MAX_POLES} poles")
+
+
+def _fit(request: Request, ranking: Ranking, identity: bool = False) -> RationalBlock:
+    """The approximation over the kept poles. With `identity` it is exact at Δ = 0."""
+    if ranking.log_error() == math.inf:
+        raise InputError("poles must be at least 2 here: delta_min is a double pole")
+    poles = sorted((pole.position for pole in ranking.kept), reverse=True)
+    target = Target(request, poles)
+    forecast = max(ranking.log_error(), math.log(_SMALLEST_ERROR)) / math.log(2)
+    bits = max(int(-forecast), 0) + 48 + request.order
+    bits += int(2 * (abs(request.delta12) + abs(request.delta34)))
+
+    # The error is relative, so the weight is the numerator of G. Its zeros lie near the poles.
+    zeros = [_zero_near(pole, request.delta_min) for pole in ranking.kept]
+    if identity and request.delta_min > 0 and len(zeros) > 1:
+        points = grid(zeros[:-1])
+        points.nodes.append(-request.delta_min)
+    else:
+        points = grid(zeros)
+    seeds = interpolate(target, points.nodes, bits)
+    numerator = fmpq_poly(seeds.polynomials[0])(fmpq_poly([request.delta_min, 1]))
+    if any(c * target.factor < 0 for c in numerator.coeffs()):
+        # Negative residues have moved the zeros, perhaps onto the half-line. Nodes must follow.
+        points = grid(_zeros(numerator))
+        bits += 96
+        seeds = interpolate(target, points.nodes, bits)
+
+    numerators = all_numerators(request.family, seeds.polynomials, request.order)
+    error = max(
+        error_at(target, numerators, seeds.scale, request.delta_min + x, bits)
+        for x in _checks(request, points, request.delta_min in poles)
+    )
+    fields: dict[str, Any] = request._asdict() | {"poles": tuple(poles)}
+    polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
+    return RationalBlock(
+        **fields,
+        numerators=dict(zip(index("ts", request.order), polynomials, strict=True)),
+        error_estimate=max(error, _SMALLEST_ERROR),
+    )
+
+
+def _zero_near(pole: Pole, delta_min: fmpq) -> float:
+    """A stand-in for the zero that goes with this pole, as a value of Δ − delta_min."""
+    if distance := float(delta_min - pole.position):
+        return -distance
+    # A node much closer to the threshold than the zero is makes the residue there accurate.
+    distance = math.exp(min(pole.log_size, 0)) / 1024
+    if distance < 1024 * SMALLEST:
+        raise LimitError(
+            "the pole at delta_min has a residue that is not zero, but below the limit of 1e-260; "
+            "round delta12 and delta34, or raise delta_min"
+        )
+    return -distance
+
+
+def _zeros(poly: fmpq_poly) -> list[complex]:
+    with precision(53):
+        roots: list[Any] = poly.complex_roots()
+    return [complex(root) for root, multiplicity in roots for _ in range(multiplicity)]
+
+
+def _checks(request: Request, points: Grid, starts_on_pole: bool) -> list[fmpq]:
+    """The values of Δ − delta_min at which the error is measured."""
+    checks = [points.nodes[0] / 1024 if starts_on_pole else fmpq(0), *points.peaks]
+    if len(points.nodes) < 12:
+        # Each derivative has a peak of its own, and gaps this wide can hide one.
+        top = int(8 * (request.order + request.delta_min + 2)).bit_length()
+        checks += [fmpq(k << power, 7 * 128) for power in range(top + 7) for k in (4, 6)]
+    elif starts_on_pole:
+        checks += [points.nodes[1] / 7, points.nodes[1] * 3 / 7]
+    # The limit Δ → ∞ is exact by construction. The last point would show it if it were not.
+    return [*checks, max(checks) * 2**20]
