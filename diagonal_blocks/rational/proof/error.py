@@ -1,0 +1,127 @@
+"""The proved error of a rational block. Theorem 2 of docs/proofs/approximation.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import prod
+from typing import NamedTuple
+
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+
+from ... import limits
+from ...balls import precision
+from ...normalization import constant_factor
+from ...numbers import integer
+from ..block import RationalBlock
+from ..poles import Family
+from .enclosure import MAX_BITS, common_denominator, enclose, taylor_weight
+from .halfline import HALF_LINE, Piece, doubtful_point
+
+SLACK = 2  # subdivision stops within this factor of the largest error seen at a point
+_SAMPLES = [fmpq(2) ** k for k in range(-4, 24, 2)]
+
+
+class _Level(NamedTuple):
+    """Errors of one order k, and the true coefficients that may divide them.
+
+    All are enclosures that carry the same positive factor.
+    """
+
+    errors: list[arb_poly]
+    sizes: list[arb_poly]
+
+    def largest(self, x: fmpq) -> tuple[arb_poly, arb]:
+        """The divisor that is best at x, and a lower bound on its size there."""
+        point = arb(x)
+        return max(((size, size(point).abs_lower()) for size in self.sizes), key=lambda p: p[1])
+
+    def at(self, x: fmpq) -> list[arb]:
+        """Each error at x over the best divisor, unless that may be zero."""
+        point, size = arb(x), self.largest(x)[1]
+        return [error(point) / size for error in self.errors] if size > 0 else []
+
+
+def error_bound(block: RationalBlock, floor: int = 0) -> arb:
+    """An exact number that the block's error never exceeds for Δ ≥ delta_min. It may be +∞."""
+    floor = integer(floor, "floor", 0, limits.MAX_ORDER)
+    bits = min(_first_bits(block), MAX_BITS)
+    while True:
+        with precision(bits + 64):
+            levels = _levels(block, floor, bits)
+            seen = [ratio for level in levels for x in _SAMPLES for ratio in level.at(x)]
+            largest = max([arb(0), *(ratio.abs_lower() for ratio in seen)])
+            # More bits only make the bound sharper: it holds with any number of them.
+            if bits == MAX_BITS or (seen and all(ratio.rad() * 1024 < largest for ratio in seen)):
+                return _supremum(levels, largest)
+        bits = min(bits + bits // 2, MAX_BITS)
+
+
+def _first_bits(block: RationalBlock) -> int:
+    """A guess at the accuracy needed. The estimate steers the work and has no part in the proof."""
+    mantissa, exponent = arb(block.error_estimate).min(1).max(2.0**-1000).mid().man_exp()
+    return 48 + 3 * block.order - int(exponent) - mantissa.bit_length()
+
+
+def _levels(block: RationalBlock, floor: int, bits: int) -> list[_Level]:
+    family = Family(block.d, block.spin, block.delta12 / -2, block.delta34 / 2)
+    true = enclose(family, block.delta_min, block.order, bits)
+    delta = fmpq_poly([block.delta_min, 1])
+    denominator = prod((delta - pole for pole in block.poles), start=fmpq_poly([1]))
+    common = common_denominator([true.denominator, denominator])
+    # The factor 4^−Δ of some normalizations is in the base, on both sides.
+    constant = constant_factor(block.normalization, block.d, block.spin)
+    to_common, approximate_to_common = true.over(common), arb_poly(common / denominator / constant)
+    sizes = {index: value * to_common for index, value in true.taylor.items()}
+    errors = {
+        index: arb_poly(block.numerators[index](delta) * taylor_weight(*index))
+        * approximate_to_common
+        - size
+        for index, size in sizes.items()
+    }
+    return [
+        _Level(
+            [error for (m, n), error in errors.items() if m + 2 * n == k],
+            [size for (m, n), size in sizes.items() if m + 2 * n <= max(k, floor)],
+        )
+        for k in range(block.order + 1)
+    ]
+
+
+def _supremum(levels: list[_Level], seen: arb) -> arb:
+    """Cut the half-line into pieces on which one divisor dominates every error of a level."""
+    bound = arb(0)
+    for errors, sizes in levels:
+        if len(sizes) == 1 and all(doubtful_point(sizes[0] * s) is not None for s in (1, -1)):
+            return arb.pos_inf()
+        pending = [(HALF_LINE, _Level(errors, sizes))]
+        while pending:
+            piece, level = pending.pop()
+            seen = max([seen, *(ratio.abs_upper() for ratio in level.at(piece.middle))])
+            ratios = _ratios(piece, level.errors, level.largest(piece.middle)[0])
+            # Once one error needs a finer piece, the rest go with it untried.
+            done = 0
+            for ratio in ratios:
+                if not ratio <= SLACK * seen:
+                    break
+                bound, done = max(bound, ratio), done + 1
+            if done < len(level.errors):
+                if piece.depth > ctx.prec:
+                    return arb.pos_inf()
+                rest = _Level(level.errors[done:], sizes)
+                pending.extend((half, rest) for half in piece.halves())
+    with precision(30):
+        return bound.upper()
+
+
+def _ratios(piece: Piece, errors: list[arb_poly], divisor: arb_poly) -> Iterator[arb]:
+    """Exact upper bounds on |error / divisor| over the piece. They end where none is found."""
+    degree = max(polynomial.degree() for polynomial in [divisor, *errors])
+    below = piece.coefficients(divisor, degree)
+    if not (all(c >= 0 for c in below) or all(c <= 0 for c in below)):
+        return
+    for error in errors:
+        above = piece.coefficients(error, degree)
+        quotients = [p / q for p, q in zip(above, below, strict=True) if not p.is_zero()]
+        if not all(quotient.is_finite() for quotient in quotients):
+            return
+        yield max((quotient.abs_upper() for quotient in quotients), default=arb(0))
