@@ -9,7 +9,9 @@ from .derivatives import DerivativeTable
 from .errors import BlockError, InputError, LimitError, PoleError
 
 if TYPE_CHECKING:
+    from .formats.table import load_table, load_tables
     from .rational import RationalBlock, rational_block
+    from .runs.tables import write_tables
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,14 +22,20 @@ __all__ = [
     "LimitError",
     "PoleError",
     "RationalBlock",
+    "load_table",
+    "load_tables",
     "rational_block",
     "to_mpmath",
+    "write_tables",
 ]
 
 # Name → its module, imported on first use so that evaluating one block starts quickly.
 _LAZY = {
     "RationalBlock": "rational",
+    "load_table": "formats.table",
+    "load_tables": "formats.table",
     "rational_block": "rational",
+    "write_tables": "runs.tables",
 }
 
 if not TYPE_CHECKING:

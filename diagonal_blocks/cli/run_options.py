@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from diagonal_blocks.runs.engine import Engine
+    from ..runs.engine import Engine
 
 Jobs = Annotated[
     int | None,
@@ -27,6 +27,6 @@ Cache = Annotated[
 
 
 def command_engine(jobs: int | None, scheduler: str | None, cache: Path | None) -> "Engine":
-    from diagonal_blocks.runs.engine import Engine
+    from ..runs.engine import Engine
 
     return Engine(jobs=jobs, scheduler=scheduler, cache=cache, progress=True)

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-import diagonal_blocks
-from diagonal_blocks.errors import BlockError, InputError
-from diagonal_blocks.numbers import integer
-from diagonal_blocks.runs.folder import make_folder
-from diagonal_blocks.runs.progress import progress_bar
-from diagonal_blocks.runs.workers import WorkerPool, available_cores
+from .. import __version__
+from ..errors import BlockError, InputError
+from ..numbers import integer
+from .folder import make_folder
+from .progress import progress_bar
+from .workers import WorkerPool, available_cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -106,7 +106,7 @@ class Engine:
         with ExitStack() as stack:
             executor = self.executor
             if self.scheduler is not None:
-                from diagonal_blocks.runs.cluster import cluster_executor
+                from .cluster import cluster_executor
 
                 executor = stack.enter_context(cluster_executor(self.scheduler))
             if executor is not None:
@@ -139,10 +139,10 @@ def _window(executor: Executor) -> int:
 
 
 def _run(function: Callable[[Task], Result], task: Task, version: str) -> Result:
-    if version != diagonal_blocks.__version__:
+    if version != __version__:
         raise BlockError(
             f"a worker on {socket.gethostname()} has diagonal-blocks "
-            f"{diagonal_blocks.__version__}, and this run has {version}: install the same on both"
+            f"{__version__}, and this run has {version}: install the same on both"
         )
     with _one_task_at_a_time:
         return function(task)
@@ -156,10 +156,9 @@ def _stream(
     advance: Callable[[int], None],
 ) -> Iterator[tuple[Task, Result]]:
     pending: dict[Future[Result], Task] = {}
-    version = diagonal_blocks.__version__
     try:
         for index, task in enumerate(tasks, start=1):
-            pending[workers.executor.submit(_run, function, task, version)] = task
+            pending[workers.executor.submit(_run, function, task, __version__)] = task
             while len(pending) >= (workers.window if index < len(tasks) else 1):
                 future = _next_done(workers, list(pending)[: 1 if ordered else None], advance)
                 yield pending.pop(future), future.result()
@@ -181,8 +180,6 @@ def _next_done(
     while True:
         futures.wait(candidates, _REDRAW_SECONDS, futures.FIRST_COMPLETED)
         if done := [future for future in candidates if future.done()]:
-            if all(future.cancelled() for future in done):
-                raise BlockError("the executor cancelled a task, or its scheduler went away")
             # Hand on finished work before an error ends the run.
             return min(done, key=lambda future: future.cancelled() or bool(future.exception()))
         if workers.lost():
