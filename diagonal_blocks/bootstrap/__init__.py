@@ -1,0 +1,37 @@
+"""Crossing equations, input for SDPB, and bounds.
+
+>>> problem = Problem(single("0.52"), d=3, order=7, spins="0-16", gaps=[Gap("even", 0, "1.5")])
+>>> len(problem.components)
+10
+"""
+
+from diagonal_blocks.bootstrap.bounds import Bisection, Solution, bisect, solve
+from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
+from diagonal_blocks.bootstrap.pmp import write_pmp
+from diagonal_blocks.bootstrap.problem import Gap, Problem
+from diagonal_blocks.bootstrap.records import load_problem, read_functional
+from diagonal_blocks.bootstrap.sdpb import Sdpb
+from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
+from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
+
+__all__ = [
+    "Bisection",
+    "F_minus",
+    "F_plus",
+    "Gap",
+    "Operator",
+    "Problem",
+    "Sdpb",
+    "Sector",
+    "Solution",
+    "System",
+    "bisect",
+    "load_problem",
+    "o_n",
+    "read_functional",
+    "single",
+    "solve",
+    "spin_sign",
+    "write_pmp",
+    "z2_mixed",
+]

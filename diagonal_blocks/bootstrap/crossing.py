@@ -1,0 +1,245 @@
+"""Systems of crossing equations: sectors of exchanged operators and their crossing vectors.
+
+A system states the sum rule  V(identity) + Σ_sectors Σ_operators λᵀ V(Δ, ℓ) λ = 0,  where V has
+one symmetric matrix for each equation and λ is the operator's real vector of OPE coefficients.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import fmpq
+
+from diagonal_blocks.bootstrap.terms import Combination, combination
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.limits import MAX_SPIN
+from diagonal_blocks.numbers import exact_text, integer, rational
+
+PARITIES = {"even": (0,), "odd": (1,), "all": (0, 1)}
+
+Matrix = tuple[tuple[Combination, ...], ...]
+
+
+def sector_name(value: object) -> str:
+    """Names of sectors ignore letter case and surrounding spaces."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"a sector's name is a word, not {value!r}")
+    return value.strip().lower()
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple)
+
+
+def _square_matrix(entry: object, size: int, where: str) -> Matrix:
+    if not isinstance(entry, list | tuple):
+        if size > 1 and combination(entry).terms:
+            raise InputError(f"{where} must be a {size}x{size} matrix like the others, or 0")
+        return ((combination(entry),) * size,) * size
+    if len(entry) != size or not all(_is_list(row) and len(row) == size for row in entry):
+        raise InputError(f"{where} must be a {size}x{size} matrix, given as a list of rows")
+    matrix = tuple(tuple(combination(value) for value in row) for row in entry)
+    if matrix != tuple(zip(*matrix, strict=True)):
+        raise InputError(f"{where} is not a symmetric matrix")
+    return matrix
+
+
+@dataclass(frozen=True, init=False)
+class Sector:
+    """Operators that share a crossing vector: one sum of F∓, or one matrix of them, per equation.
+
+    ``spins`` is ``"even"``, ``"odd"`` or ``"all"``.
+
+    >>> from diagonal_blocks.bootstrap import F_minus
+    >>> Sector("even", spins="even", vector=[F_minus(1, 1, 1, 1)]).size
+    1
+    """
+
+    name: str
+    spins: str
+    vector: tuple[Matrix, ...]
+
+    def __init__(self, name: str, *, spins: str, vector: Sequence[object]) -> None:
+        name = sector_name(name)
+        parity = str(spins).strip().lower()
+        if parity not in PARITIES:
+            raise InputError(f"the spins of sector {name!r} are even, odd or all, not {spins!r}")
+        if not _is_list(vector) or not vector:
+            raise InputError(f"the vector of sector {name!r} is a list with one entry per equation")
+        size = max(len(entry) if isinstance(entry, list | tuple) else 1 for entry in vector)
+        matrices = tuple(
+            _square_matrix(entry, size, f"entry {index} of sector {name!r}")
+            for index, entry in enumerate(vector)
+        )
+        if not any(entry.terms for matrix in matrices for row in matrix for entry in row):
+            raise InputError(f"the vector of sector {name!r} is zero")
+        vars(self).update(name=name, spins=parity, vector=matrices)
+
+    @property
+    def size(self) -> int:
+        """The number of OPE coefficients of one operator."""
+        return len(self.vector[0])
+
+    def allows(self, spin: int) -> bool:
+        return spin % 2 in PARITIES[self.spins]
+
+    def entry(self, row: int, column: int, spin: int) -> tuple[Combination, ...]:
+        """One matrix entry in every equation, with (-1)^ℓ evaluated."""
+        return tuple(matrix[row][column].at_spin(spin) for matrix in self.vector)
+
+
+@dataclass(frozen=True, init=False)
+class Operator:
+    """An operator of known dimension.
+
+    ``ope`` restricts its vector λ of OPE coefficients. A list of numbers fixes the direction of λ.
+    A matrix M, as a list of rows, means λ = M μ with μ free.
+
+    >>> Operator("even", spin=2, delta=3, ope=["0.518", "1.412"]).delta
+    3
+    """
+
+    sector: str
+    spin: int
+    delta: fmpq
+    ope: tuple[tuple[fmpq, ...], ...] | None
+
+    def __init__(
+        self, sector: str, spin: object, delta: object, ope: Sequence[object] | None = None
+    ) -> None:
+        vars(self).update(
+            sector=sector_name(sector),
+            spin=integer(spin, "an operator's spin", 0, MAX_SPIN),
+            delta=rational(delta, "an operator's delta"),
+            ope=None if ope is None else _ope_matrix(ope),
+        )
+
+    def __str__(self) -> str:
+        return f"sector {self.sector!r}, spin {self.spin}, delta {exact_text(self.delta)}"
+
+
+def _ope_matrix(ope: object) -> tuple[tuple[fmpq, ...], ...]:
+    if not isinstance(ope, list | tuple):
+        raise InputError(f"ope is a list of numbers or a list of rows, not {ope!r}")
+    rows = [row if isinstance(row, list | tuple) else [row] for row in ope]
+    matrix = tuple(tuple(rational(value, "an entry of ope") for value in row) for row in rows)
+    if len({len(row) for row in matrix}) != 1 or not any(value for row in matrix for value in row):
+        raise InputError("ope needs rows of one length and an entry that is not zero")
+    return matrix
+
+
+class Component(NamedTuple):
+    """The Taylor coefficient ∂ₜᵐ ∂ₛⁿ / (m! n! 2^(m+2n)) of one equation, at t = 1/2, s = 0."""
+
+    equation: int
+    m: int
+    n: int
+
+
+@dataclass(frozen=True, init=False)
+class System:
+    """Crossing equations: the sectors, and the identity operator's place in them.
+
+    >>> from diagonal_blocks.bootstrap import F_minus
+    >>> even = Sector("even", spins="even", vector=[F_minus(1, 1, 1, 1)])
+    >>> len(System([even], identity=Operator("even", 0, 0)).components(order=11))
+    21
+    """
+
+    sectors: tuple[Sector, ...]
+    identity: Operator
+    name: str
+
+    def __init__(
+        self, sectors: Iterable[Sector], *, identity: Operator, name: str = "custom"
+    ) -> None:
+        sectors = tuple(sectors)
+        if not sectors or not all(isinstance(sector, Sector) for sector in sectors):
+            raise InputError("a system needs a list of one or more Sector")
+        names = [sector.name for sector in sectors]
+        for sector in sectors:
+            if names.count(sector.name) > 1:
+                raise InputError(f"two sectors are named {sector.name!r}")
+            if len(sector.vector) != len(sectors[0].vector):
+                raise InputError(
+                    f"sector {sector.name!r} has {len(sector.vector)} equations, "
+                    f"but sector {names[0]!r} has {len(sectors[0].vector)}"
+                )
+        vars(self).update(sectors=sectors, identity=identity, name=str(name))
+        for equation in range(len(sectors[0].vector)):
+            if not self._signs(equation):
+                raise InputError(f"equation {equation} is zero in every sector")
+        self._check_identity()
+
+    def _check_identity(self) -> None:
+        identity = self.identity
+        if not isinstance(identity, Operator) or identity.spin != 0 or identity.delta != 0:
+            raise InputError("the identity is an Operator with spin 0 and delta 0")
+        self.require_direction(identity, "the identity")
+        terms = [term for entry in self.operator_entry(identity, 0, 0) for term in entry.terms]
+        if not terms:
+            raise InputError("the identity does not enter any equation")
+        if any(term.delta12 or term.delta34 for term in terms):
+            raise InputError("the identity cannot be exchanged between unequal external dimensions")
+
+    def sector(self, name: str) -> Sector:
+        for sector in self.sectors:
+            if sector.name == sector_name(name):
+                return sector
+        known = ", ".join(sector.name for sector in self.sectors)
+        raise InputError(f"unknown sector {name!r}: this system has {known}")
+
+    def _signs(self, equation: int) -> set[int]:
+        rows = [row for sector in self.sectors for row in sector.vector[equation]]
+        return {term.sign for row in rows for entry in row for term in entry.terms}
+
+    def components(self, order: int) -> tuple[Component, ...]:
+        """The components of a functional, in the order of ``alpha``: by equation, then n, then m.
+
+        Crossing sends t to 1 - t and fixes s, so F₋ has only odd m and F₊ only even m.
+        """
+        signs = [self._signs(equation) for equation in range(len(self.sectors[0].vector))]
+        return tuple(
+            Component(equation, m, n)
+            for equation, present in enumerate(signs)
+            for n in range(order // 2 + 1)
+            for m in range(order - 2 * n + 1)
+            if (-1) ** m in present
+        )
+
+    def ope_matrix(self, operator: Operator) -> tuple[tuple[fmpq, ...], ...]:
+        """The matrix M of λ = M μ: the operator's ``ope``, or else the unit matrix."""
+        size = self.sector(operator.sector).size
+        if operator.ope is None:
+            return tuple(tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size))
+        if len(operator.ope) != size:
+            raise InputError(
+                f"ope has {len(operator.ope)} entries, but an operator in sector "
+                f"{operator.sector!r} has {size} OPE coefficients"
+            )
+        return operator.ope
+
+    def freedom(self, operator: Operator) -> int:
+        """The number of free OPE coefficients, which is the size of the operator's matrix."""
+        return len(self.ope_matrix(operator)[0])
+
+    def require_direction(self, operator: Operator, role: str) -> None:
+        if self.freedom(operator) != 1:
+            size = self.sector(operator.sector).size
+            raise InputError(
+                f"{role} has {size} OPE coefficients in sector {operator.sector!r}: "
+                f"give their ratios, as in ope = {[1] * size}"
+            )
+
+    def operator_entry(self, operator: Operator, row: int, column: int) -> tuple[Combination, ...]:
+        """Entry (row, column) of Mᵀ V M in every equation, with (-1)^ℓ evaluated."""
+        ope, sector = self.ope_matrix(operator), self.sector(operator.sector)
+        pairs = [(i, j) for i in range(sector.size) for j in range(sector.size)]
+        return tuple(
+            sum(
+                (matrix[i][j] * (ope[i][row] * ope[j][column]) for i, j in pairs), Combination()
+            ).at_spin(operator.spin)
+            for matrix in sector.vector
+        )

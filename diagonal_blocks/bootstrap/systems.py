@@ -1,0 +1,69 @@
+"""The three systems of the problem file, written in the interface that any other system uses.
+
+Our blocks are positive on the diagonal for every spin, so an operator enters ⟨1234⟩ with
+λ₁₂ λ₄₃ = (-1)^ℓ λ₁₂ λ₃₄. Papers whose blocks contain (-1)^ℓ differ by that sign at odd spin.
+"""
+
+from flint import fmpq
+
+from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
+from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.numbers import exact_text, rational
+
+
+def _positive(value: object, name: str) -> fmpq:
+    number = rational(value, name)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {exact_text(number)}")
+    return number
+
+
+def single(delta_phi: object) -> System:
+    """⟨φφφφ⟩ for one real scalar. Its sector is ``even``.
+
+    >>> [sector.name for sector in single("0.5181489").sectors]
+    ['even']
+    """
+    phi = _positive(delta_phi, "delta_phi")
+    even = Sector("even", spins="even", vector=[F_minus(phi, phi, phi, phi)])
+    return System([even], identity=Operator("even", 0, 0), name="single")
+
+
+def o_n(n: object, delta_phi: object) -> System:
+    """⟨φᵢφⱼφₖφₗ⟩ for a vector of O(N), as in arXiv:1307.6856.
+
+    >>> [sector.name for sector in o_n(3, "0.519").sectors]
+    ['singlet', 'traceless', 'antisymmetric']
+    """
+    phi, rank = _positive(delta_phi, "delta_phi"), _positive(n, "n")
+    minus, plus = F_minus(phi, phi, phi, phi), F_plus(phi, phi, phi, phi)
+    traceless = [minus, minus * (1 - 2 / rank), -plus * (1 + 2 / rank)]
+    sectors = [
+        Sector("singlet", spins="even", vector=[0, minus, plus]),
+        Sector("traceless", spins="even", vector=traceless),
+        Sector("antisymmetric", spins="odd", vector=[-minus, minus, -plus]),
+    ]
+    return System(sectors, identity=Operator("singlet", 0, 0), name="o(n)")
+
+
+def z2_mixed(delta_sigma: object, delta_epsilon: object) -> System:
+    """⟨σσσσ⟩, ⟨σσεε⟩ and ⟨εεεε⟩ for a ℤ₂-odd σ and an even ε, as in arXiv:1406.4858.
+
+    An ``even`` operator has the OPE coefficients (λ_σσO, λ_εεO), an ``odd`` one has λ_σεO.
+
+    >>> [sector.size for sector in z2_mixed("0.518", "1.412").sectors]
+    [2, 1]
+    """
+    s, e = _positive(delta_sigma, "delta_sigma"), _positive(delta_epsilon, "delta_epsilon")
+    minus, plus = F_minus(s, s, e, e) / 2, F_plus(s, s, e, e) / 2
+    even = [
+        [[F_minus(s, s, s, s), 0], [0, 0]],
+        [[0, 0], [0, F_minus(e, e, e, e)]],
+        0,
+        [[0, minus], [minus, 0]],
+        [[0, plus], [plus, 0]],
+    ]
+    odd = [0, 0, spin_sign * F_minus(s, e, s, e), F_minus(e, s, s, e), -F_plus(e, s, s, e)]
+    sectors = [Sector("even", spins="even", vector=even), Sector("odd", spins="all", vector=odd)]
+    return System(sectors, identity=Operator("even", 0, 0, ope=[1, 1]), name="z2-mixed")

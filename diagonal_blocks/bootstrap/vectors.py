@@ -1,0 +1,136 @@
+"""From Taylor coefficients of blocks to the components of crossing vectors, in ball arithmetic."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from math import factorial
+
+from flint import arb, arb_mat, arb_poly, fmpq
+
+from diagonal_blocks.balls import precision
+from diagonal_blocks.block import Block
+from diagonal_blocks.bootstrap.crossing import Operator
+from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.terms import Combination
+from diagonal_blocks.errors import PoleError
+from diagonal_blocks.numbers import exact_text
+
+GUARD_BITS = 64
+
+Family = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
+
+
+@cache
+def taylor_indices(order: int) -> tuple[tuple[int, int], ...]:
+    return tuple((m, n) for n in range(order // 2 + 1) for m in range(order - 2 * n + 1))
+
+
+def taylor_divisor(m: int, n: int) -> int:
+    """h[m, n] over this is the Taylor coefficient in a = 2t and b = 4s."""
+    return factorial(m) * factorial(n) << (m + 2 * n)
+
+
+def _binomials(top: fmpq, count: int) -> list[fmpq]:
+    row = [fmpq(1)]
+    for k in range(1, count):
+        row.append(row[-1] * (top - k + 1) / k)
+    return row
+
+
+@lru_cache(maxsize=8)
+def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
+    """The map from the Taylor coefficients of G to those of v^p G(u, v) + sign u^p G(v, u).
+
+    Columns follow `taylor_indices`, and rows are those of them with (-1)^m = sign.
+    """
+    indices = taylor_indices(order)
+    with precision(prec):
+        # v = ((2 - a)² - b)/4, expanded around a = 1. The crossed term doubles the rows kept.
+        scale = 2 * arb(4) ** arb(-power)
+        series = [
+            [
+                scale * ((-1) ** (m + n) * outer * inner)
+                for m, inner in enumerate(_binomials(2 * (power - n), order - 2 * n + 1))
+            ]
+            for n, outer in enumerate(_binomials(power, order // 2 + 1))
+        ]
+    zero = arb(0)
+    return arb_mat(
+        [
+            [series[n - j][m - i] if i <= m and j <= n else zero for i, j in indices]
+            for m, n in indices
+            if (-1) ** m == sign
+        ]
+    )
+
+
+class Crossing:
+    """Expands sums of F∓ in the components of a problem, at the current precision.
+
+    `blocks` gives the Taylor coefficients of a family: one row each, and one column per power of
+    the variable that they depend on. It is asked once, as is each product, however many
+    equations and matrix entries use it.
+    """
+
+    def __init__(self, problem: Problem, blocks: Callable[[Family], arb_mat], prec: int) -> None:
+        self._problem, self._blocks, self._prec = problem, cache(blocks), prec
+        self._function = cache(self._compute_function)
+        self._places: dict[tuple[int, int], list[int]] = {}
+        components = problem.components
+        self._count = len(components)
+        for place, (equation, m, _) in enumerate(components):
+            self._places.setdefault((equation, (-1) ** m), []).append(place)
+
+    def _compute_function(self, sign: int, power: fmpq, family: Family) -> list[arb_poly]:
+        matrix = crossing_matrix(self._problem.order, sign, power, self._prec)
+        return [arb_poly(row) for row in (matrix * self._blocks(family)).tolist()]
+
+    def expand(self, entry: Sequence[Combination]) -> list[arb_poly]:
+        """One polynomial per component, from one combination per equation."""
+        vector = [arb_poly()] * self._count
+        for equation, combination in enumerate(entry):
+            for term in combination.terms:
+                function = self._function(term.sign, term.power, (term.delta12, term.delta34))
+                coefficient = arb(term.coefficient)
+                for place, row in zip(self._places[equation, term.sign], function, strict=True):
+                    vector[place] = vector[place] + row * coefficient
+        return vector
+
+
+def _true_block(problem: Problem, operator: Operator, family: Family, prec: int) -> arb_mat:
+    indices = taylor_indices(problem.order)
+    if operator == problem.system.identity:
+        return arb_mat([[int(index == (0, 0))] for index in indices])
+    delta12, delta34 = family
+    try:
+        table = Block(
+            d=problem.d, delta=operator.delta, spin=operator.spin, delta12=delta12, delta34=delta34
+        ).derivatives(problem.order, prec=prec)
+    except PoleError as error:
+        raise PoleError(
+            f"the operator in {operator} sits on a pole of its block "
+            f"with delta12 = {exact_text(delta12)}, delta34 = {exact_text(delta34)}"
+        ) from error
+    return arb_mat([[table[m, n] / taylor_divisor(m, n)] for m, n in indices])
+
+
+def _operator_matrix(problem: Problem, operator: Operator, prec: int) -> list[list[list[arb_poly]]]:
+    system = problem.system
+    crossing = Crossing(problem, lambda family: _true_block(problem, operator, family, prec), prec)
+    size = range(system.freedom(operator))
+    return [[crossing.expand(system.operator_entry(operator, i, j)) for j in size] for i in size]
+
+
+def operator_matrix(
+    problem: Problem, group: Sequence[Operator], prec: int
+) -> list[list[list[arb]]]:
+    """Balls around [row][column][component] of the summed crossing vectors of these operators."""
+    working = prec + GUARD_BITS
+    with precision(working):
+        matrices = [_operator_matrix(problem, operator, working) for operator in group]
+        return [
+            [
+                [sum((part[0] for part in parts), arb(0)) for parts in zip(*entries, strict=True)]
+                for entries in zip(*rows, strict=True)
+            ]
+            for rows in zip(*matrices, strict=True)
+        ]

@@ -1,0 +1,59 @@
+"""diagonal-blocks bisect."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from diagonal_blocks.cli import solve as flags
+from diagonal_blocks.cli.options import Json
+from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
+from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
+from diagonal_blocks.numbers import exact_text
+
+
+def bisect(
+    problem: ProblemFile,
+    sector: Annotated[str, typer.Option(metavar="S", help="The sector of the gap.")],
+    spin: Annotated[str, typer.Option(metavar="L", help="The spin of the gap.")],
+    between: Annotated[
+        tuple[str, str], typer.Option(metavar="LO HI", help="An allowed gap and an excluded one.")
+    ],
+    width: Annotated[str, typer.Option(metavar="W", help="Stop at an interval this narrow.")],
+    output: flags.Folder,
+    as_json: Json = False,
+    margin: Margin = None,
+    sdpb: flags.SdpbPath = "sdpb",
+    sdpb_option: flags.SdpbOptions = None,
+    launcher: flags.Launcher = "",
+    pmp2sdp: flags.Converter = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+) -> None:
+    """Find the largest allowed gap by bisection."""
+    from diagonal_blocks import bootstrap
+
+    found = bootstrap.bisect(
+        read_problem(problem, margin),
+        output,
+        sector=sector,
+        spin=spin,
+        between=between,
+        width=width,
+        solver=flags.read_solver(sdpb, sdpb_option, launcher, pmp2sdp),
+        jobs=jobs,
+        scheduler=scheduler,
+        cache=cache,
+        progress=True,
+    )
+    allowed, excluded = exact_text(found.allowed), exact_text(found.excluded)
+    if as_json:
+        result = {"allowed": allowed, "excluded": excluded, "directory": str(found.directory)}
+        print(json.dumps(result, indent=2))
+    else:
+        print(f"allowed  {allowed}\nexcluded {excluded} (functional in {found.directory})")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(bisect)
