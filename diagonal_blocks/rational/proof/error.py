@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from ... import limits
 from ...balls import precision
 from ...normalization import constant_factor
-from ...numbers import integer
 from ..block import RationalBlock
 from ..poles import Family
 from .enclosure import MAX_BITS, common_denominator, enclose, taylor_weight
-from .halfline import HALF_LINE, Piece, doubtful_point
+from .halfline import HALF_LINE, Piece, doubtful_point, upper
 
+FLOOR = fmpq(1, 2**24)
 SLACK = 2  # subdivision stops within this factor of the largest error seen at a point
 _SAMPLES = [fmpq(2) ** k for k in range(-4, 24, 2)]
 
@@ -42,12 +41,15 @@ class _Level(NamedTuple):
 
 
 def error_bound(block: RationalBlock, floor: int = 0) -> arb:
-    """An exact number that the block's error never exceeds for Δ ≥ delta_min. It may be +∞."""
-    floor = integer(floor, "floor", 0, limits.MAX_ORDER)
+    """An exact number that the block's error never exceeds for Δ ≥ delta_min. It may be +∞.
+
+    If c[0, 0] changes sign, no approximation has a bounded error relative to it. The divisor for
+    k = 0 is then max(|c[0, 0]|, FLOOR · |c[1, 0]| / (1 + Δ)), which differs only beside a zero.
+    """
     bits = min(_first_bits(block), MAX_BITS)
     while True:
         with precision(bits + 64):
-            levels = _levels(block, floor, bits)
+            levels = _levels(block, bits)
             seen = [ratio for level in levels for x in _SAMPLES for ratio in level.at(x)]
             largest = max([arb(0), *(ratio.abs_lower() for ratio in seen)])
             # More bits only make the bound sharper: it holds with any number of them.
@@ -59,12 +61,12 @@ def error_bound(block: RationalBlock, floor: int = 0) -> arb:
 def _first_bits(block: RationalBlock) -> int:
     """A guess at the accuracy needed. The estimate steers the work and has no part in the proof."""
     mantissa, exponent = arb(block.error_estimate).min(1).max(2.0**-1000).mid().man_exp()
-    return 48 + 3 * block.order - int(exponent) - mantissa.bit_length()
+    return 64 + 3 * block.order - int(exponent) - mantissa.bit_length()
 
 
-def _levels(block: RationalBlock, floor: int, bits: int) -> list[_Level]:
+def _levels(block: RationalBlock, bits: int) -> list[_Level]:
     family = Family(block.d, block.spin, block.delta12 / -2, block.delta34 / 2)
-    true = enclose(family, block.delta_min, block.order, bits)
+    true = enclose(family, block.delta_min, max(block.order, 1), bits)
     delta = fmpq_poly([block.delta_min, 1])
     denominator = prod((delta - pole for pole in block.poles), start=fmpq_poly([1]))
     common = common_denominator([true.denominator, denominator])
@@ -73,26 +75,32 @@ def _levels(block: RationalBlock, floor: int, bits: int) -> list[_Level]:
     to_common, approximate_to_common = true.over(common), arb_poly(common / denominator / constant)
     sizes = {index: value * to_common for index, value in true.taylor.items()}
     errors = {
-        index: arb_poly(block.numerators[index](delta) * taylor_weight(*index))
-        * approximate_to_common
-        - size
-        for index, size in sizes.items()
+        index: arb_poly(numerator(delta) * taylor_weight(*index)) * approximate_to_common
+        - sizes[index]
+        for index, numerator in block.numerators.items()
     }
-    return [
+    levels = [
         _Level(
             [error for (m, n), error in errors.items() if m + 2 * n == k],
-            [size for (m, n), size in sizes.items() if m + 2 * n <= max(k, floor)],
+            [size for (m, n), size in sizes.items() if m + 2 * n <= k],
         )
         for k in range(block.order + 1)
     ]
+    if _is_negative_somewhere(sizes[0, 0]) and _is_negative_somewhere(-sizes[0, 0]):
+        growth = arb_poly(1 + delta)
+        levels[0] = _Level([errors[0, 0] * growth], [sizes[0, 0] * growth, sizes[1, 0] * FLOOR])
+    return levels
+
+
+def _is_negative_somewhere(enclosure: arb_poly) -> bool:
+    x = doubtful_point(upper(enclosure))
+    return x is not None and enclosure(arb(x)) < 0
 
 
 def _supremum(levels: list[_Level], seen: arb) -> arb:
     """Cut the half-line into pieces on which one divisor dominates every error of a level."""
     bound = arb(0)
     for errors, sizes in levels:
-        if len(sizes) == 1 and all(doubtful_point(sizes[0] * s) is not None for s in (1, -1)):
-            return arb.pos_inf()
         pending = [(HALF_LINE, _Level(errors, sizes))]
         while pending:
             piece, level = pending.pop()

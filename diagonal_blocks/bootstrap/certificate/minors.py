@@ -1,0 +1,47 @@
+"""Positive semidefiniteness of a matrix of enclosures, by Sylvester's criterion.
+
+See docs/proofs/certificate.md. Everything here computes at the caller's working precision.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from flint import arb_poly, fmpq
+
+from diagonal_blocks.rational.proof.halfline import doubtful_point, lower, upper
+
+
+class Minor(NamedTuple):
+    """An enclosure of the determinant of these rows and columns."""
+
+    rows: tuple[int, ...]
+    value: arb_poly
+
+
+def leading_minors(matrix: Sequence[Sequence[arb_poly]]) -> list[Minor]:
+    """The leading principal minors of what is left without the rows that are exactly zero."""
+    kept = tuple(i for i, row in enumerate(matrix) if any(entry.length() for entry in row))
+
+    # Expanding along the last row needs no division, so the result is again an enclosure.
+    @cache
+    def determinant(columns: tuple[int, ...]) -> arb_poly:
+        last = len(columns) - 1
+        total = arb_poly([] if columns else [1])
+        for k, column in enumerate(columns):
+            cofactor = determinant(columns[:k] + columns[k + 1 :]) * (-1) ** (last + k)
+            total += matrix[kept[last]][column] * cofactor
+        return total
+
+    return [Minor(kept[:size], determinant(kept[:size])) for size in range(1, len(kept) + 1)]
+
+
+def doubts(minors: Sequence[Minor]) -> Iterator[tuple[Minor, fmpq]]:
+    """Each minor that is not proved positive, with a point at which it may not be.
+
+    The point is one where the minor is certainly negative, if the search meets any.
+    """
+    for minor in minors:
+        point = doubtful_point(lower(minor.value))
+        if point is not None:
+            yield minor, doubtful_point(upper(minor.value)) or point

@@ -1,0 +1,211 @@
+"""What a certificate says, as values, as JSON data and as text."""
+
+import os
+import textwrap
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal
+
+from flint import arb, fmpq
+
+from diagonal_blocks.balls import ball_json, precision
+from diagonal_blocks.bootstrap.crossing import Operator
+from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.numbers import exact_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Role = Literal["identity", "objective", "operator", "continuum"]
+Status = Literal["proved", "violated", "undecided"]
+
+FORMAT = {"format": "diagonal-blocks certificate", "version": 1}
+
+
+@dataclass(frozen=True)
+class Check:
+    """One claim about the functional α, and whether it is ``proved``, ``violated`` or ``undecided``.
+
+    For the ``role`` ``"continuum"`` the claim covers every Δ from ``delta`` up (above it, if
+    ``pole``), and ``at`` is where it fails or stays in doubt. For ``"identity"``, ``"objective"``
+    and ``"operator"`` it concerns ``delta`` alone. In a violation ``value`` is a negative ball
+    around α·V, or around the determinant of the ``rows`` of that matrix.
+
+    >>> Check("continuum", "even", 2, fmpq(3), "proved").value is None
+    True
+    """
+
+    role: Role
+    sector: str
+    spin: int
+    delta: fmpq
+    status: Status
+    at: fmpq | None = None
+    rows: tuple[int, ...] = (0,)
+    pole: bool = False
+    _group: tuple[Operator, ...] = field(default=(), repr=False)
+    _ball: tuple[str, str] | None = field(default=None, repr=False)  # arb does not pickle
+    _curve: tuple[tuple[float, float], ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def value(self) -> arb | None:
+        if self._ball is None:
+            return None
+        with precision(64 + 4 * len(self._ball[0])):
+            return arb(*self._ball)
+
+
+def showing(check: Check, value: arb) -> Check:
+    """A copy of the check that carries this ball."""
+    ball = ball_json(value)
+    return replace(check, _ball=(ball["mid"], ball["rad"]))
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The outcome of ``certify``. Printing it gives the report.
+
+    ``proved`` is true when every one of ``checks`` is. ``bound`` is then the proved upper bound on
+    λ², if the problem has an objective. Nothing is claimed about spins outside ``spins``.
+
+    >>> certify("run").proved  # doctest: +SKIP
+    True
+    """
+
+    problem: Problem = field(repr=False)
+    spins: tuple[int, ...]
+    checks: tuple[Check, ...] = field(repr=False)
+    bound: Decimal | None
+
+    @property
+    def proved(self) -> bool:
+        return not self.failures
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        """The checks that are violated or undecided."""
+        return tuple(check for check in self.checks if check.status != "proved")
+
+    def as_json(self) -> dict[str, object]:
+        """The data that ``diagonal-blocks certify --json`` prints."""
+        return FORMAT | {
+            "proved": self.proved,
+            "statement": _statement(self),
+            **({} if self.bound is None else {"bound": f"{self.bound:f}"}),
+            "spins": list(self.spins),
+            "not_covered": _caveat(self),
+            "checks": [_check_json(check) for check in self.checks],
+        }
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
+        from diagonal_blocks.bootstrap.certificate.picture import draw
+
+        return draw(self, path)
+
+    def __str__(self) -> str:
+        problem = self.problem
+        rows = [(check.status, _subject(check), _detail(check)) for check in self.checks]
+        width = max(len(subject) for _, subject, _ in rows)
+        lines = [
+            f"System {problem.system.name}, d = {exact_text(problem.d)}, order {problem.order}: "
+            f"a functional of {len(problem.components)} components, against the true blocks.",
+            "",
+            *(f"  {status:<10} {what:<{width}}  {why}".rstrip() for status, what, why in rows),
+        ]
+        paragraphs = _statement(self), *_advice(self), _caveat(self)
+        wrapped = (textwrap.fill(text, 96, break_on_hyphens=False) for text in paragraphs)
+        return "\n\n".join(["\n".join(lines), *wrapped])
+
+
+def _check_json(check: Check) -> dict[str, object]:
+    record: dict[str, object] = {
+        "role": check.role,
+        "sector": check.sector,
+        "spin": check.spin,
+        "delta": exact_text(check.delta),
+        "status": check.status,
+        "claim": _subject(check),
+    }
+    if check.role == "continuum":
+        record["pole"] = check.pole
+    if check.at is not None:
+        record["at"] = exact_text(check.at)
+    if check._ball is not None:
+        record |= {
+            "rows": list(check.rows),
+            "value": {"mid": check._ball[0], "rad": check._ball[1]},
+        }
+    return record
+
+
+def _place(item: Check | Operator, relation: str = "=") -> str:
+    return f"{item.sector}, spin {item.spin}, delta {relation} {exact_text(item.delta)}"
+
+
+def _subject(check: Check) -> str:
+    if check.role == "identity":
+        return "alpha > 0 on the identity"
+    if check.role == "objective":
+        return f"alpha > 0 on the objective: {_place(check)}"
+    if check.role == "operator":
+        return "alpha >= 0 on " + " together with ".join(map(_place, check._group or [check]))
+    return f"alpha >= 0 on {_place(check, '>' if check.pole else '>=')}"
+
+
+def _detail(check: Check) -> str:
+    value = check.value
+    if value is None:
+        return "" if check.at is None else f"no sign found near delta = {float(check.at):.10g}"
+    name = "alpha" if len(check.rows) == 1 else f"det of rows {list(check.rows)}"
+    where = "" if check.at is None else f" at delta = {exact_text(check.at)}"
+    return f"{name} = {value.str(6, radius=value.rel_accuracy_bits() < 8)}{where}"
+
+
+def _spin_text(spins: tuple[int, ...]) -> str:
+    """Consecutive spins as ranges, as in 0-26, 49, 50."""
+    runs: list[list[int]] = []
+    for spin in spins:
+        if runs and spin == runs[-1][-1] + 1:
+            runs[-1].append(spin)
+        else:
+            runs.append([spin])
+    return ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
+
+
+def _statement(certificate: Certificate) -> str:
+    if not certificate.proved:
+        statuses = [check.status for check in certificate.failures]
+        counts = [f"{statuses.count(s)} {s}" for s in ("violated", "undecided") if s in statuses]
+        return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}."
+    spectrum = "real OPE coefficients and no other operators than those in the claims above"
+    objective = certificate.problem.objective
+    if objective is None:
+        return f"PROVED: the crossing equations have no solution with {spectrum}."
+    return (
+        f"PROVED: lambda^2 <= {certificate.bound:f} for the objective ({_place(objective)}), in every "
+        f"solution of the crossing equations with the identity, {spectrum}."
+    )
+
+
+def _advice(certificate: Certificate) -> list[str]:
+    problem, failures = certificate.problem, certificate.failures
+    if not failures:
+        return []
+    if all(check.role == "continuum" and check.spin not in problem.spins for check in failures):
+        return [
+            "Every claim of the problem itself is proved. To cover the further spins, add them to "
+            "the problem and solve again."
+        ]
+    return [
+        "If the solver said excluded or optimal, its functional has too little room for the error "
+        "of the blocks that it saw. Solve again with a margin well above a smaller tolerance, such "
+        "as --margin 1e-15 with tolerance = 1e-30. If it said allowed, there is nothing to prove."
+    ]
+
+
+def _caveat(certificate: Certificate) -> str:
+    return (
+        f"Only the spins {_spin_text(certificate.spins)} were checked, each in the sectors of its "
+        "parity. Spins outside this list are not covered."
+    )

@@ -1,0 +1,66 @@
+"""diagonal-blocks certify."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from diagonal_blocks.cli.run_options import Jobs, Scheduler
+
+
+def certify(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DIR",
+            help="The folder of a solve. With --functional, also a problem file or pmp's output.",
+        ),
+    ],
+    functional: Annotated[
+        Path | None,
+        typer.Option(
+            "--functional",
+            metavar="PATH",
+            help="From your own SDPB run: its .out file, y.txt, z.txt or output folder.",
+        ),
+    ] = None,
+    spins: Annotated[
+        str | None,
+        typer.Option("--spins", metavar="LIST", help="Check these spins too, as in 21-100."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--plot", metavar="FILE", help="Draw the functional: .png, .pdf or .svg."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Prove a functional against the true blocks. The exit status is 0 only if all is proved.
+
+    Example: diagonal-blocks certify run --spins 21-60 --plot functional.png
+    """
+    from diagonal_blocks.bootstrap import certificate as checker
+
+    if plot is not None:
+        from diagonal_blocks.plot import check_output
+
+        check_output(plot)
+    certificate = checker.certify(
+        source,
+        functional,
+        spins=() if spins is None else spins,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=True,
+    )
+    print(json.dumps(certificate.as_json(), indent=2) if as_json else certificate)
+    if plot is not None:
+        certificate.plot(plot)
+    if not certificate.proved:
+        raise typer.Exit(1)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(certify)
