@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from flint import acb, arb, fmpq
 
 from . import derivatives, limits, series
-from .balls import DEFAULT_PREC, refine
+from .balls import DEFAULT_PREC
 from .derivatives.coordinates import coordinates_name
+from .domain import evaluation, exact
+from .domain.families import on_diagonal_only
+from .domain.plane import require_in_plane
+from .domain.spans import Span
 from .errors import InputError
-from .normalization import constant_factor, factor, normalization_name
-from .numbers import exact_text, integer, rational, short_text
+from .normalization import constant_factor, normalization_name
+from .numbers import exact_text, integer, point, real, short_text
 from .parameters import Parameters, read_parameters
+
+_CROSSING_POINT = fmpq(1, 2)
 
 
 class Block:
     """The block of an operator of dimension `delta` and spin `spin` in `d` dimensions.
 
+    Any parameter may be an `arb` with a radius. Results then hold the block on that whole ball.
+
     >>> print(Block(d=3, delta="1.412625", spin=0).diagonal("1/2").str(20, radius=False))
     0.60607007855727865001
     """
 
-    __slots__ = ("_normalization", "_parameters")
-    _parameters: Parameters
+    __slots__ = ("_balls", "_normalization", "_parameters")
+    _parameters: Parameters  # of balls, the centres
+    _balls: evaluation.Box | None  # None if all parameters are exact
     _normalization: str
 
     def __init__(
@@ -37,30 +45,42 @@ class Block:
         delta34: object = 0,
         normalization: str = "diagonal",
     ) -> None:
-        self._parameters = read_parameters(d, delta, spin, delta12, delta34)
         self._normalization = normalization_name(normalization)
-        constant_factor(self._normalization, self._parameters.d, self._parameters.spin)
+        self._balls = None
+        try:
+            self._parameters = read_parameters(d, delta, spin, delta12, delta34)
+        except InputError:
+            pass  # a ball or a negative spin, or else the slower reader says what is wrong
+        else:
+            constant_factor(self._normalization, self._parameters.d, self._parameters.spin)
+            return
+        box = evaluation.read_box(d, delta, spin, delta12, delta34)
+        evaluation.require_normalization(self._normalization, box)
+        self._parameters = evaluation.centre(box)
+        self._balls = None if evaluation.is_exact(box) else box
 
     @property
-    def d(self) -> fmpq:
-        return self._parameters.d
+    def d(self) -> Any:
+        """An `fmpq`, or an `arb` if it was given with a radius; the other parameters likewise."""
+        return self._box[0].number()
 
     @property
-    def delta(self) -> fmpq:
-        return self._parameters.delta
+    def delta(self) -> Any:
+        return self._box[1].number()
 
     @property
-    def spin(self) -> int | fmpq:
-        spin = self._parameters.spin
-        return int(spin) if spin.q == 1 else spin
+    def spin(self) -> Any:
+        """An `int` if it is a whole number."""
+        spin = self._box[2].number()
+        return int(spin) if isinstance(spin, fmpq) and spin.q == 1 else spin
 
     @property
-    def delta12(self) -> fmpq:
-        return -2 * self._parameters.a
+    def delta12(self) -> Any:
+        return self._box[3].scaled(fmpq(-2)).number()
 
     @property
-    def delta34(self) -> fmpq:
-        return 2 * self._parameters.b
+    def delta34(self) -> Any:
+        return self._box[4].scaled(fmpq(2)).number()
 
     @property
     def normalization(self) -> str:
@@ -74,6 +94,7 @@ class Block:
         >>> Block(d=3, delta=3, spin=2).series(3, variable="z")
         [1, 3/2, 7/4]
         """
+        self._require_exact("series coefficients")
         name = {"rho": "rho", "ρ": "rho", "z": "z"}.get(str(variable).strip().lower())
         if name is None:
             raise InputError(f"unknown variable {variable!r}; choose from rho, z")
@@ -83,16 +104,36 @@ class Block:
     def diagonal(self, z: object, prec: object = DEFAULT_PREC) -> arb | acb:
         """G(z, z), with a radius of at most 2^−prec times its value.
 
+        The result is an `arb` for real 0 ≤ z < 1, and else an `acb`. The factor z^Δ takes its
+        principal value, so the negative axis is taken from above. Real z ≥ 1 is refused.
+
         >>> print(Block(d=3, delta=3, spin=2).diagonal(0.25).str(10, radius=False))
         0.02380889115
         """
-        point = rational(z, "z")
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
-        if not 0 <= point < 1:
-            raise InputError(f"z must be at least 0 and below 1, not {short_text(point)}")
-        if point == 0:
-            return self._at_origin(accuracy)
-        return self._table(point, 0, "ts", accuracy)[0]
+        return evaluation.diagonal(self._box, self._normalization, point(z, "z"), accuracy)
+
+    def __call__(self, z: object, zbar: object, prec: object = DEFAULT_PREC) -> arb | acb:
+        """G(z, z̄), for |ρ| and |ρ̄| up to 0.95: an `arb` if both are in [0, 1), else an `acb`.
+
+        In the factor z^τ z̄^τ, where τ = (Δ − ℓ)/2, each power takes its principal value.
+
+        >>> print(Block(d=4, delta=2, spin=0)("1/2", "1/4").str(10, radius=False))
+        0.2027325541
+        """
+        accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
+        points = point(z, "z"), point(zbar, "zbar")
+        return evaluation.off_diagonal(self._box, self._normalization, *points, accuracy)
+
+    def shadow(self) -> Block:
+        """The block with Δ → d − Δ: the solution of the same equations that starts as z^(d−Δ).
+
+        >>> Block(d=3, delta="1.412625", spin=0).shadow()
+        Block(d=3, delta='1.587375', spin=0)
+        """
+        d, delta, *_ = self._box
+        reflected = Span(d.real - delta.real, width=d.width + delta.width).number()
+        return Block(**self._arguments() | {"delta": reflected}, normalization=self._normalization)
 
     def derivatives(
         self, order: object, at: object = "1/2", coords: str = "ts", prec: object = DEFAULT_PREC
@@ -105,50 +146,36 @@ class Block:
         """
         count = integer(order, "order", 0, limits.MAX_ORDER)
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
-        point = rational(at, "at")
+        t = real(at, "at")
         name = coordinates_name(coords)
-        if not 0 < point < 1:
-            raise InputError(f"at must lie strictly between 0 and 1, not {short_text(point)}")
-        diagonal_only = derivatives.diagonal_only(self._parameters)
-        if diagonal_only and name == "zzb":
-            raise InputError(
-                "at d = 1, or for a spin that is not whole, a block exists on the diagonal only; "
-                "use coords ts or ab"
-            )
-        values = self._table(point, count, name, accuracy)
-        return derivatives.DerivativeTable(values, count, point, name, accuracy, diagonal_only)
+        if self._balls is None and isinstance(t, fmpq):
+            if t != _CROSSING_POINT:
+                _require_inside(Span(t))
+            diagonal_only = derivatives.diagonal_only(self._parameters)
+            _require_coordinates(name, diagonal_only)
+            values = exact.table(self._parameters, self._normalization, t, count, name, accuracy)
+        else:
+            span = Span.of(t)
+            _require_inside(span)
+            diagonal_only = on_diagonal_only(self._box)
+            _require_coordinates(name, diagonal_only)
+            values = evaluation.table(self._box, self._normalization, span, count, name, accuracy)
+        return derivatives.DerivativeTable(values, count, t, name, accuracy, diagonal_only)
 
     def ode(self, variable: str = "z") -> Any:
         """The operator in "z", "rho" or (for Δ12 = 0) "Z" that annihilates G(z, z)."""
         from .theory import ode
 
+        self._require_exact("operators")
         return ode(variable=variable, **self._arguments())
 
-    def _table(self, at: fmpq, order: int, coords: str, prec: int) -> Sequence[arb]:
-        parameters = self._parameters
+    @property
+    def _box(self) -> evaluation.Box:
+        return self._balls or tuple(map(Span, self._parameters))
 
-        def compute(bits: int) -> Sequence[arb]:
-            jet = series.jet(parameters, at, derivatives.jet_length(parameters, order), bits)
-            if self._normalization != "diagonal":
-                constant = self._factor()
-                jet = [constant * value for value in jet]
-            return derivatives.from_jet(parameters, at, jet, order, coords)
-
-        def scale() -> arb:
-            return self._factor() * series.leading_power(parameters, at)
-
-        return refine(compute, prec, scale, derivatives.guard_bits(parameters, order))
-
-    def _at_origin(self, prec: int) -> arb:
-        self.series(1)  # a pole in Δ is one at z = 0 too
-        if self.delta < 0:
-            raise InputError("the block is infinite at z = 0, since delta is negative")
-        if self.delta > 0:
-            return arb(0)
-        return refine(lambda _: [self._factor()], prec, self._factor)[0]
-
-    def _factor(self) -> arb:
-        return factor(self._normalization, self._parameters)
+    def _require_exact(self, what: str) -> None:
+        if self._balls is not None:
+            raise InputError(f"exact {what} need exact parameters, not balls with a radius")
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("d", "delta", "spin", "delta12", "delta34")}
@@ -156,16 +183,16 @@ class Block:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Block):
             return NotImplemented
-        return (self._parameters, self._normalization) == (other._parameters, other._normalization)
+        return (self._box, self._normalization) == (other._box, other._normalization)
 
     def __hash__(self) -> int:
-        return hash((self._parameters, self._normalization))
+        return hash((self._box, self._normalization))
 
     def __repr__(self) -> str:
         fields = [
-            f"{name}={value if fmpq(value).q == 1 else repr(exact_text(value))}"
+            f"{name}={_source(value)}"
             for name, value in self._arguments().items()
-            if value != 0 or name not in ("delta12", "delta34")
+            if not value == 0 or name not in ("delta12", "delta34")  # noqa: SIM201
         ]
         if self._normalization != "diagonal":
             fields.append(f"normalization={self._normalization!r}")
@@ -175,3 +202,24 @@ class Block:
         from .display import block_latex
 
         return block_latex(self)
+
+
+def _require_inside(t: Span) -> None:
+    if not t.width < t.real < 1 - t.width:
+        given = t.number() if t.width else short_text(t.real)
+        raise InputError(f"at must lie strictly between 0 and 1, not {given}")
+    require_in_plane(t, "at")
+
+
+def _require_coordinates(name: str, diagonal_only: bool) -> None:
+    if diagonal_only and name == "zzb":
+        raise InputError(
+            "at d = 1, or for a spin that is not whole, a block exists on the diagonal only; "
+            "use coords ts or ab"
+        )
+
+
+def _source(value: Any) -> str:
+    if isinstance(value, arb):
+        return f"arb({value.str(20, more=True)!r})"
+    return str(value) if fmpq(value).q == 1 else repr(exact_text(value))

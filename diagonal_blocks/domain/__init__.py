@@ -1,0 +1,1 @@
+"""Blocks beyond the reach of one series: the whole cut plane, off the diagonal, over balls."""

@@ -1,0 +1,103 @@
+"""The first Taylor coefficients of G(z, z) anywhere on the cut plane.
+
+The series in ρ gives them up to a fixed |ρ|. From there the ODE is continued outwards along the
+ray, in steps that shrink geometrically towards ρ = ±1. See docs/proofs/continuation.md.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import log, log2
+from typing import Any
+
+from flint import acb, acb_poly, arb, arb_poly, fmpq
+
+from .. import series
+from ..balls import exact_value, precision
+from ..errors import LimitError
+from ..numbers import Complex
+from ..parameters import Parameters
+from .path import discs, equation_in_rho, starting_point
+from .plane import Radial, plane_bits
+from .spans import as_ball
+from .stepper import Disc, advance
+
+MAX_WORK = 4 * 10**10  # Taylor coefficients times their bits
+_SERIES_Z = fmpq(80, 81)  # ρ = 4/5
+_SERIES_RHO = 0.8
+_START_RHO = 0.75
+
+
+def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
+    """G^(k)(z)/k! for k < `count`, which is at most the order of the ODE, to about `bits` bits.
+
+    z is not 0 and not in [1, ∞). The negative axis is taken from above.
+    """
+    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z:
+        return series.jet(parameters, z, count, bits)
+    if isinstance(z, Complex) and z.imag < 0:
+        upper = jet(parameters, Complex(z.real, -z.imag), count, bits)
+        return [value.conjugate(exact=True) for value in upper]
+    spare = plane_bits(z) + int(abs(parameters.delta).ceil()).bit_length()
+    with precision(bits + spare):
+        if abs(Radial(z).rho).mid() <= _SERIES_RHO:
+            return series.jet(parameters, acb(as_ball(z)), count, bits)
+    return continued(parameters, z, bits, _START_RHO)[:count]
+
+
+def continued(parameters: Parameters, z: fmpq | Complex, bits: int, start: float) -> list[Any]:
+    """The jet at z with Im z ≥ 0, by Taylor steps from |ρ| = `start`."""
+    real = isinstance(z, fmpq) and z > 0
+    number: Any = arb if real else acb
+    equation = equation_in_rho(parameters)
+    order = len(equation.coefficients) - 1
+    spare = plane_bits(z)
+    with precision(spare):
+        target = number(Radial(z).rho).mid()
+        chain = discs(equation, starting_point(target, start), target, max(400, bits // 4))
+        # What the bounds allow a solution to grow, less what the block does grow, as ρ^Δ.
+        growth = float(parameters.delta) * log(float(abs(target) / abs(chain[0].centre)))
+        allowed = sum(float(disc.rate) + 1 for disc in chain[:-1])
+        allowed += float(chain[-1].rate * abs(target - chain[-1].centre) / chain[-1].radius)
+    bits += 16 + int(max(allowed - growth, 0) / log(2))
+    _check_work(chain, bits)
+    first = bits if real else bits + bits // 4  # complex balls widen as the series is summed
+    with precision(first + spare):
+        values = _first_jet(parameters, chain[0].centre, order, first)
+        here = Radial(z)
+        ends = [disc.centre for disc in chain[1:]] + [number(here.rho)]
+        for disc, end in zip(chain, ends, strict=True):
+            values = advance(disc, values, end, bits + spare)
+        # z (1 + ρ)² = 4ρ fixes each Taylor coefficient of ρ(z + u) from the earlier ones.
+        polynomial: Any = arb_poly if real else acb_poly
+        shift = [here.rho * 0]
+        for k in range(1, order):
+            known = polynomial([here.centre, 1]) * (polynomial(shift) + here.plus) ** 2
+            shift.append(known[k] * here.plus / (4 * here.minus))
+        return _composed(values, polynomial(shift))
+
+
+def _first_jet(parameters: Parameters, rho: Any, order: int, bits: int) -> list[Any]:
+    """Taylor coefficients in ρ at an exact point within reach of the series."""
+    z = 4 * rho / (1 + rho) ** 2
+    if isinstance(rho, arb):
+        exact = exact_value(rho)
+        z = 4 * exact / (1 + exact) ** 2
+    # z = 4/(1 + ρ) − 4/(1 + ρ)², expanded term by term.
+    shift = [4 * (-1) ** k * (rho - k) / (1 + rho) ** (k + 2) for k in range(1, order)]
+    polynomial: Any = arb_poly if isinstance(rho, arb) else acb_poly
+    return _composed(series.jet(parameters, z, order, bits), polynomial([0, *shift]))
+
+
+def _composed(values: Sequence[Any], shift: Any) -> list[Any]:
+    result = type(shift)(list(values))(shift)
+    return [result[k] for k in range(len(values))]
+
+
+def _check_work(chain: Sequence[Disc], bits: int) -> None:
+    terms = sum(bits / log2(3) / 2 + 3 * float(disc.rate) for disc in chain)
+    if terms * max(bits, 4000) > MAX_WORK:
+        raise LimitError(
+            f"the continuation to this point needs about {int(terms)} terms of {bits} bits, "
+            f"beyond the limit of {MAX_WORK:.0e} bits in all"
+        )

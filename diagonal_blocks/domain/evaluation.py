@@ -1,0 +1,120 @@
+"""Which method evaluates a block, by the kind of its parameters and points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from .. import limits, series
+from ..balls import precision
+from ..errors import InputError, LimitError
+from ..normalization import constant_factor
+from ..numbers import Complex, real, short_text
+from ..parameters import Parameters, parameter
+from . import exact
+from .families import RadialFamily, TableFamily, factor_over
+from .interpolation import enclose
+from .offdiagonal import radial_value, require_expansion
+from .plane import require_in_plane
+from .polydisc import Diagonal
+from .spans import Span
+from .tails import Expansion
+
+Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
+Point = fmpq | arb | Complex | acb
+_ORIGIN = Span(fmpq(0))
+
+
+def read_box(d: object, delta: object, spin: object, delta12: object, delta34: object) -> Box:
+    """Parameters that may be balls, with a spin that may be negative unless it is whole."""
+    given = {"d": d, "delta": delta, "spin": spin, "delta12": delta12, "delta34": delta34}
+    spans = {name: Span.of(real(value, name)) for name, value in given.items()}
+    for name, span in spans.items():
+        for end in (span.real - span.width, span.real + span.width):
+            if name != "spin" or end >= 0 or (span.width == 0 and end.q == 1):
+                parameter(end, name)
+            elif end < -limits.MAX_SPIN:
+                raise LimitError(f"spin = {short_text(end)} is beyond the limit -{limits.MAX_SPIN}")
+    *first, left, right = spans.values()
+    return (*first, left.scaled(fmpq(-1, 2)), right.scaled(fmpq(1, 2)))
+
+
+def require_normalization(normalization: str, box: Box) -> None:
+    d, _, spin, _, _ = box
+    constant_factor(normalization, d.real, spin.real if spin.width == 0 else fmpq(1, 2))
+
+
+def centre(box: Sequence[Span]) -> Parameters:
+    return Parameters(*(span.real for span in box))
+
+
+def is_exact(spans: Sequence[Span]) -> bool:
+    return all(span.radius == 0 for span in spans)
+
+
+def table(
+    box: Box, normalization: str, at: Span, order: int, coords: str, prec: int
+) -> Sequence[Any]:
+    """The values of a table; at order 0, anywhere on the cut plane but at z = 0."""
+    if is_exact((*box, at)):
+        return exact.table(centre(box), normalization, at.point(), order, coords, prec)
+    family = partial(TableFamily, normalization=normalization, order=order, coords=coords)
+    return enclose(family, [*(span.shortened() for span in box), at], prec)
+
+
+def diagonal(box: Box, normalization: str, z: Point, prec: int) -> arb | acb:
+    """G(z, z)."""
+    span = Span.of(z)
+    require_in_plane(span, "z")
+    if span == _ORIGIN:
+        return _at_origin(box, normalization, prec)
+    return exact.typed(table(box, normalization, span, 0, "ts", prec)[0], z)
+
+
+def _at_origin(box: Box, normalization: str, prec: int) -> arb:
+    # A pole in Δ is one at z = 0 too.
+    if is_exact(box):
+        series.coefficients(centre(box), 1, "rho")
+    else:
+        Diagonal(box, _ORIGIN)
+    if _vanishes(box[1], "the block is infinite at z = 0, since delta is negative"):
+        return arb(0)
+    with precision(prec + 32):
+        return arb(factor_over(normalization, box, [span.offsets() for span in box]))
+
+
+def _vanishes(power: Span, otherwise: str) -> bool:
+    """Whether 0^power is 0, as opposed to 1."""
+    if power.real > power.width:
+        return True
+    if power == _ORIGIN:
+        return False
+    raise InputError(otherwise + (" in part of its ball, or zero" if power.width else ""))
+
+
+def off_diagonal(box: Box, normalization: str, z: Point, zbar: Point, prec: int) -> arb | acb:
+    """G(z, z̄)."""
+    points = [Span.of(z), Span.of(zbar)]
+    if points[0] == points[1] and is_exact(points):
+        return diagonal(box, normalization, z, prec)
+    require_in_plane(points[0], "z")
+    require_in_plane(points[1], "zbar")
+    box = tuple(span.shortened() for span in box)
+    require_expansion(box)
+    if is_exact(box):
+        series.coefficients(centre(box), 1, "rho")  # names the pole, if the diagonal has one
+    twist = Span(box[1].real - box[2].real, width=box[1].width)
+    infinite = "the block is infinite at z = 0 or zbar = 0, since delta - spin is negative"
+    if _ORIGIN in points and _vanishes(twist, infinite):
+        Expansion(box)  # raises at a pole
+        value: Any = arb(0)
+    elif is_exact((*box, *points)):
+        value = radial_value(Expansion(box), [fmpq(0)] * 5, [z, zbar], prec + 2)
+        value = exact.normalized(value, centre(box), normalization, prec)
+    else:
+        family = partial(RadialFamily, normalization=normalization, prec=prec)
+        (value,) = enclose(family, [*box, *points], prec)
+    return exact.typed(value, z, zbar)
