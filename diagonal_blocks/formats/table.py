@@ -23,6 +23,7 @@ from ..rational.request import Request
 
 FORMAT = "diagonal-blocks table"
 VERSION = 1
+_SIGNATURE = f'{{\n "format": "{FORMAT}"'.encode()
 _NAME = re.compile(r"spin-(0|[1-9][0-9]*)\.json")
 # What may differ between the files of one folder.
 _PER_SPIN = ("spin", "delta_min")
@@ -133,7 +134,7 @@ def read_document(path: Path, spin: int | None = None) -> Document:
     try:
         document = json.loads(data)
     except (ValueError, RecursionError) as error:
-        if len(data) < 64 or FORMAT.encode() in data[:64]:
+        if _SIGNATURE.startswith(data[: len(_SIGNATURE)]):
             raise InputError(f"{path} is truncated or damaged: it is not whole JSON") from error
         document = None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
