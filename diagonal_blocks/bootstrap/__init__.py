@@ -6,6 +6,7 @@
 """
 
 from diagonal_blocks.bootstrap.bounds import Bisection, Solution, bisect, solve
+from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
 from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
 from diagonal_blocks.bootstrap.pmp import write_pmp
 from diagonal_blocks.bootstrap.problem import Gap, Problem
@@ -16,6 +17,8 @@ from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
 
 __all__ = [
     "Bisection",
+    "Certificate",
+    "Check",
     "F_minus",
     "F_plus",
     "Gap",
@@ -26,6 +29,7 @@ __all__ = [
     "Solution",
     "System",
     "bisect",
+    "certify",
     "load_problem",
     "o_n",
     "read_functional",
