@@ -67,7 +67,10 @@ def ball_json(ball: arb | acb) -> dict[str, Any]:
     """
     if isinstance(ball, acb):
         return {"real": ball_json(ball.real), "imag": ball_json(ball.imag)}
-    good = min(max(ball.rel_accuracy_bits(), 0), 4 * ball.bits() + 64)
+    if ball.is_exact():  # enough for all its decimals
+        good = min(ball.bits() + 4 * abs(int(ball.man_exp()[1])), MAX_WORKING_BITS)
+    else:
+        good = min(max(ball.rel_accuracy_bits(), 0), MAX_WORKING_BITS)
     mid, rad, exponent = ball.mid_rad_10exp(good * 31 // 100 + 5)
     surplus = max(len(str(rad)) - 3, 0)
     rad = -(-rad // fmpz(10) ** surplus)  # three digits, rounded up

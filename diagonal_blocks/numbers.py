@@ -58,7 +58,7 @@ def point(value: Any, name: str) -> fmpq | arb | Complex | acb:
     """
     if isinstance(value, str):
         parts = _complex_parts(value)
-    elif isinstance(value, complex | acb | Complex) or hasattr(value, "_mpc_") or _is_numpy(value, "c"):
+    elif isinstance(value, complex | acb | Complex) or _is_other_complex(value):
         parts = value.real, value.imag
     elif getattr(value, "is_number", False) and hasattr(value, "as_real_imag"):
         parts = value.as_real_imag()
@@ -167,8 +167,12 @@ def _is_numpy(value: Any, kinds: str) -> bool:
     return _is_instance(value, "numpy", "generic") and value.dtype.kind in kinds
 
 
+def _is_other_complex(value: object) -> bool:
+    return _is_instance(value, "mpmath", "mpc") or _is_numpy(value, "c")
+
+
 def _binary(mantissa: fmpz, exponent: int | fmpz, name: str) -> fmpq:
-    if abs(exponent) > MAX_NUMBER_BITS:
+    if abs(int(exponent)) > MAX_NUMBER_BITS:
         raise _too_long(name)
     return mantissa * fmpq(2) ** int(exponent)
 

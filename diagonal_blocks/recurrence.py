@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_poly
 
+from .caching import exact_cache
+
 Term = TypeVar("Term")
 WIDTH = 5  # the ODEs have order at most four, and so has each p_j in Δ, and in n for a series
 
@@ -32,7 +34,8 @@ class Family:
     def at(self, delta: fmpq) -> fmpz_mat:
         """Row j holds the coefficients in n of p_j, all scaled to coprime integers."""
         p, q = delta.p, delta.q
-        entries = self._apply([p**k * q ** (WIDTH - 1 - k) for k in range(WIDTH)])
+        p2, q2, pq = p * p, q * q, p * q
+        entries = self._apply([q2 * q2, pq * q2, p2 * q2, p2 * pq, p2 * p2])
         return fmpz_mat(self.order + 1, self._width, entries) / fmpz_poly(entries).content()
 
     def around(self, delta: fmpq, count: int) -> list[fmpz_mat]:
@@ -48,7 +51,9 @@ class Family:
         return (self._matrix * fmpz_mat(WIDTH, 1, powers)).entries()
 
 
-family = lru_cache(maxsize=256)(Family)
+@exact_cache(256)
+def family(recursion: Callable[..., Any], *fixed: fmpq) -> Family:
+    return Family(recursion, *fixed)
 
 
 def tabulate(coefficients: fmpz_mat, indices: range) -> fmpz_mat:

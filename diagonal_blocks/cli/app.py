@@ -15,7 +15,7 @@ from ..errors import BlockError, InputError
 
 PROGRAM = "diagonal-blocks"
 # Command → the module that registers it. Only that one is imported, which keeps start-up short.
-_MODULES = {
+COMMANDS = {
     "eval": "blocks",
     "derivs": "blocks",
     "series": "blocks",
@@ -44,7 +44,9 @@ def _root(
 ) -> None:
     """Certified conformal blocks in any dimension, and bootstrap bounds from them.
 
-    Example: diagonal-blocks eval --d 3 --delta 1.412625 --spin 0 --z 1/2
+    \b
+    Example:
+      diagonal-blocks eval --d 3 --delta 1.412625 --spin 0 --z 1/2
     """
 
 
@@ -57,7 +59,7 @@ def build(command: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_root)
-    for name in [_MODULES[command]] if command in _MODULES else dict.fromkeys(_MODULES.values()):
+    for name in [COMMANDS[command]] if command in COMMANDS else dict.fromkeys(COMMANDS.values()):
         if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):  # TEMPORARY
             importlib.import_module(f"{__package__}.{name}").register(app)
     return app

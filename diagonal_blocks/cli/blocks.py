@@ -48,7 +48,9 @@ def evaluate(
 
     Every digit is correct, to one unit in the last place. The default accuracy is 256 bits.
 
-    Example: diagonal-blocks eval --d 3 --delta 1.412625 --spin 0 --z 1/2 --digits 30
+    \b
+    Example:
+      diagonal-blocks eval --d 3 --delta 1.412625 --spin 0 --z 1/2 --digits 30
     """
     bits, shown = options.accuracy(prec, digits)
     block = Block(
@@ -79,7 +81,9 @@ def derivs(
 
     Every digit is correct, to one unit in the last place. The default accuracy is 256 bits.
 
-    Example: diagonal-blocks derivs --d 3 --delta 3 --spin 2 --order 5 --digits 20
+    \b
+    Example:
+      diagonal-blocks derivs --d 3 --delta 3 --spin 2 --order 5 --digits 20
     """
     bits, shown = options.accuracy(prec, digits)
     block = Block(
@@ -111,7 +115,9 @@ def series(
 
     G ∝ (4ρ)^Δ Σ b_n ρ^n = z^Δ Σ a_n z^n, with b_0 = a_0 = 1 in every normalization.
 
-    Example: diagonal-blocks series --d 3 --delta 3 --spin 2 --terms 6 --variable z
+    \b
+    Example:
+      diagonal-blocks series --d 3 --delta 3 --spin 2 --terms 6 --variable z
     """
     block = Block(
         d=d, delta=delta, spin=spin, delta12=delta12, delta34=delta34, normalization=normalization

@@ -32,4 +32,4 @@ def from_jet(
 
 def guard_bits(parameters: Parameters, order: int) -> int:
     """An estimate of the bits that `from_jet` loses. A wrong one costs time, never rigour."""
-    return 16 + order * (3 + int(abs(parameters.delta).ceil()).bit_length()) // 2
+    return 20 + order * (max(abs(parameters.delta).ceil().bit_length(), 4) + 1) // 2

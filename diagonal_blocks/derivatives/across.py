@@ -11,13 +11,13 @@ where k_n is a number and W is multiplication by a function of t. None of the ma
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from math import comb
 from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from ..balls import precision
+from ..caching import exact_cache
 from ..generated import derivatives as generated
 from ..parameters import Parameters
 
@@ -52,7 +52,7 @@ def across(parameters: Parameters, at: fmpq, diagonal: Sequence[arb]) -> list[ar
     return entries
 
 
-@lru_cache(maxsize=8)
+@exact_cache(8)
 def _cached_steps(eps: fmpq, a: fmpq, b: fmpq, at: fmpq, order: int, bits: int) -> list[_Step]:
     return list(_steps(eps, a, b, at, order, bits))
 

@@ -1,7 +1,6 @@
 """The majorant that bounds truncation and rounding. The proof is in docs/proofs/series.md.
 
-Here x = ρ^step is the variable of the series, and the recursion Σ_j p_j(n) u_(n−j·step) = 0 has
-p_j / p_0 → c_j, where Σ c_j x^j = (1 − ρ²)^m.
+The recursion Σ_j p_j(n) u_(n−j·step) = 0 has p_j / p_0 → c_j, where Σ c_j ρ^(j·step) = (1 − ρ²)^m.
 """
 
 from __future__ import annotations
@@ -22,10 +21,11 @@ class Majorant:
     """Bounds on |ρ| ≤ `radius` for errors in a series that is recursed from n = `start` on."""
 
     def __init__(self, series: Series, start: int, radius: arb) -> None:
-        self.start, self.radius = start, radius
+        self.start: int = start
+        self.radius: arb = radius
         self.step = series.step
-        self.order = series.family.order
-        self.m = self.order * self.step // 2
+        self.order: int = series.family.order
+        self.m: int = self.order * self.step // 2
         self.r = defects(series, start)
         x = radius**self.step
         total = arb(0)
@@ -36,17 +36,16 @@ class Majorant:
         exponent = total / (_FRACTION * gap ** (self.m - 1))
         # exp(A) ≤ 2^(3A/2)
         self.growth_bits = int((exponent * 3 / 2).upper().ceil().fmpz())
-        self.amplification = arb(2) ** self.growth_bits / gap**self.m
+        self.amplification: arb = arb(2) ** self.growth_bits / gap**self.m
 
     def rounding(self) -> arb:
         """What an error below 1 in each exact term and in each division adds to the sum."""
-        return self.amplification * 2**self.m / (1 - self.radius)
+        return self.amplification * (1 << self.m) / (1 - self.radius)
 
-    def truncation(self, terms: Sequence[fmpz]) -> arb:
-        """What the terms after `terms` add. These must reach past `start`."""
-        stop = len(terms) * self.step
-        largest = max(map(abs, terms[-self.order :]))
-        ratio = 2**self.m + fmpq(sum(self.r), _FRACTION * stop)
+    def truncation(self, last: Sequence[fmpz], stop: int) -> arb:
+        """What the terms from n = `stop` ≥ `start` on add, given the `order` terms before."""
+        largest = max(map(abs, last))
+        ratio = (1 << self.m) + fmpq(sum(self.r), _FRACTION * stop)
         return self.amplification * (self.order * ratio) * largest * self.radius**stop
 
 

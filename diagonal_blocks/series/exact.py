@@ -71,7 +71,7 @@ class Series:
             total = -sum((p * u for p, u in zip(others, window, strict=False)), fmpz_poly())
             multiplicity = zeros.count(n)
             if multiplicity:
-                if total.truncate(multiplicity) != 0:
+                if not total.truncate(multiplicity).is_zero():
                     raise _pole(self.parameters, n)
                 total, leading = (x.right_shift(multiplicity) for x in (total, leading))
                 length -= multiplicity

@@ -6,23 +6,25 @@ bounds.py says how far their sum is from F.
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Callable
 from math import ceil, log2
 from operator import floordiv
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz
 
 from ..balls import precision
+from ..caching import exact_cache
 from ..errors import LimitError
 from ..limits import MAX_SUM_BITS
 from ..parameters import Parameters
 from ..recurrence import extend, tabulate
 from .bounds import Majorant, best_majorant
 from .exact import Series
+from .polynomials import PartialSum, binomial
 
 Point = fmpq | arb | acb
-_CHUNK = 1024  # terms tabulated at once
+_BATCH = 512
 
 
 def rho_of(z: Point) -> Any:
@@ -59,18 +61,18 @@ def _frame(z: Point, count: int, bits: int) -> _Frame:
         # z (1 + ρ)² = 4ρ fixes each Taylor coefficient of ρ(z + u) from the earlier ones.
         here = polynomial([1]) * z + polynomial([0, 1])
         slope = 4 * (1 - rho) / (1 + rho)
-        taylor = [rho]
+        terms = [rho]
         for k in range(1, count):
-            taylor.append((here * (1 + polynomial(taylor)) ** 2)[k] / slope)
+            terms.append((here * (1 + polynomial(terms)) ** 2)[k] / slope)
         with precision(64 - int((1 - size).log_base(2).lower().floor().fmpz())):
             radius = (size + size * (1 - size) / 64).upper()
             decay = -float(radius.log_base(2).mid())
-        shift = polynomial([0, *taylor[1:]])
+        shift = polynomial([0, *terms[1:]])
         margin = (radius - size).lower()
         return _Frame(rho, (4 * rho).log(), rho.log1p(), shift, radius, margin, decay)
 
 
-_exact_frame = lru_cache(maxsize=32)(_frame)
+_exact_frame = exact_cache(32)(_frame)
 
 
 def jet(parameters: Parameters, z: Point, count: int, bits: int) -> list[Any]:
@@ -78,69 +80,73 @@ def jet(parameters: Parameters, z: Point, count: int, bits: int) -> list[Any]:
 
     z is real in (0, 1), or an acb off the cuts, where (4ρ)^Δ takes its principal value.
     """
-    bits += 8 + int(abs(parameters.delta).ceil()).bit_length()
-    frame = (_exact_frame if isinstance(z, fmpq) else _frame)(z, count, -(-bits // 64) * 64)
+    # Spare bits for exp(Δ log 4ρ) and for the derivatives of a polynomial of high degree.
+    spare = 8 + abs(parameters.delta).ceil().bit_length() + (count - 1) * bits.bit_length()
+    working = -(-(bits + spare) // 64) * 64
+    frame = (_exact_frame if isinstance(z, fmpq) else _frame)(z, count, working)
     rho = frame.rho
     polynomial: Any = type(frame.shift)
-    with precision(bits):
+    with precision(working):
         delta, exponent = parameters.delta, 4 * parameters.a
-        product = polynomial(_reduced_jet(parameters, z, frame, count))
-        product *= polynomial(_binomial(delta, rho, count))
+        product = _reduced_jet(parameters, z, frame, count, bits)
+        product *= polynomial(binomial(delta, rho, count))
         logarithm = frame.log_4rho * delta
         if exponent:
-            product *= polynomial(_binomial(exponent, 1 + rho, count))
+            product *= polynomial(binomial(exponent, 1 + rho, count))
             logarithm += frame.log_1_plus_rho * exponent
         result = product.truncate(count)(frame.shift).truncate(count) * logarithm.exp()
         return [result[k] for k in range(count)]
 
 
-def _binomial(exponent: fmpq, base: Any, count: int) -> list[Any]:
-    """Taylor coefficients in v of (1 + v / base)^exponent."""
-    terms = [arb(1)]
-    for k in range(1, count):
-        terms.append(terms[-1] * ((exponent + (1 - k)) / k) / base)
-    return terms
-
-
-def _reduced_jet(parameters: Parameters, z: Point, frame: _Frame, count: int) -> list[Any]:
-    """Taylor coefficients of F at ρ, with every error in their radii."""
+def _reduced_jet(parameters: Parameters, z: Point, frame: _Frame, count: int, bits: int) -> Any:
+    """Taylor polynomial of F at ρ, with every error in its radii."""
     series = Series(parameters, "reduced")
     majorant = best_majorant(series, frame.radius)
-    spare = 6 * count + ceil(-log2(1 - 2**-frame.decay) * (majorant.m + count))
-    unit = ctx.prec + majorant.growth_bits + spare
-    terms, error = fixed_point_terms(series, majorant, unit, frame.decay)
-    partial_sum = fmpz_poly(terms).inflate(series.step)
-    scale = arb(2) ** -unit
+    spare = 6 + 7 * count + ceil(-log2(1 - 2**-frame.decay) * (majorant.m + count))
+    unit = bits + majorant.growth_bits + spare
+    total = PartialSum(frame.rho, series.step, count, _trace(z))
+    error = sum_in_fixed_point(series, majorant, unit, frame.decay, total.add)
     noise = arb(0, 1) if isinstance(frame.rho, arb) else acb(arb(0, 1), arb(0, 1))
-    result = []
-    for value in _taylor(partial_sum, z, frame.rho, count):
-        result.append((value + noise * error) * scale)
-        error /= frame.margin  # Cauchy's estimate
-    return result
+    # Cauchy's estimate carries the bound on the disk to the Taylor coefficients at ρ.
+    errors = [noise * (error / frame.margin**k) for k in range(count)]
+    return (total.taylor() + type(frame.shift)(errors)) * arb(2) ** -unit
 
 
-def fixed_point_terms(
-    series: Series, majorant: Majorant, unit: int, decay: float
-) -> tuple[list[fmpz], arb]:
-    """Integers near 2^`unit` u_n, and a bound on the error of their sum in the majorant's disk."""
+def _trace(z: Point) -> fmpz | None:
+    """ρ + 1/ρ, if that is a small integer, as it is at the crossing point."""
+    return 4 * z.q - 2 if isinstance(z, fmpq) and z.p == 1 and z.q < 32 else None
+
+
+def sum_in_fixed_point(
+    series: Series, majorant: Majorant, unit: int, decay: float, add: Callable[[list[fmpz]], None]
+) -> arb:
+    """Pass integers near 2^`unit` u_n to `add`, a batch at a time so that memory stays small.
+
+    Returns a bound on the error of their sum, anywhere in the majorant's disk.
+    """
     step, order = series.step, majorant.order
-    more = int(unit / decay) + 1
-    _check_size(majorant.start + more, unit)
+    stop = majorant.start + int((unit + 8) / decay) + 1
+    _check_size(stop, unit)
     one = fmpz(1) << unit
     terms = [fmpz(0)] * order + [one * p // q for p, q in series.exact(majorant.start)]
+    n = (len(terms) - order) * step
     rounding = majorant.rounding()
     while True:
-        start = (len(terms) - order) * step
-        stop = -(-(start + more) // 8) * 8  # few distinct ranges, so their powers are reused
-        _check_size(stop, max(unit, terms[-1].bit_length()))
-        for first in range(start, stop, _CHUNK):
-            indices = range(first, min(first + _CHUNK, stop), step)
-            extend(terms, tabulate(series.coefficients, indices).tolist(), floordiv)
-        truncation = majorant.truncation(terms[order:])
-        if truncation < rounding * 2**16:
-            return terms[order:], rounding + truncation
-        mantissa, exponent = (truncation / rounding).upper().man_exp()
-        more = int(int(mantissa.bit_length() + exponent) / decay) + 1
+        stop = -(-stop // 4) * 4  # few distinct ranges, so that their powers are reused
+        indices = range(n, min(n + _BATCH, stop), step)
+        extend(terms, tabulate(series.coefficients, indices).tolist(), floordiv)
+        n += len(indices) * step
+        if n >= stop:
+            truncation = majorant.truncation(terms[-order:], n)
+            if truncation < rounding * 2**8:
+                add(terms[order:])
+                return rounding + truncation
+            mantissa, exponent = (truncation / rounding).upper().man_exp()
+            stop = n + int(int(mantissa.bit_length() + exponent) / decay) + 1
+            _check_size(stop, max(unit, terms[-1].bit_length()))
+        if len(terms) * step > _BATCH:
+            add(terms[order:])
+            del terms[:-order]
 
 
 def _check_size(count: int, unit: int) -> None:
@@ -149,30 +155,3 @@ def _check_size(count: int, unit: int) -> None:
             f"the series in ρ needs {count} terms of {unit} bits here, "
             f"beyond the limit of {MAX_SUM_BITS} bits in all"
         )
-
-
-def _taylor(polynomial: fmpz_poly, z: Point, rho: Any, count: int) -> list[Any]:
-    """The first Taylor coefficients of an integer polynomial at ρ = ρ(z)."""
-    degree = polynomial.degree()
-    if isinstance(z, fmpq) and degree > 400 and z.p == 1 and z.height_bits() < 6:
-        return _taylor_by_remainder(polynomial, z, rho, count)
-    values = [polynomial(rho)]
-    factorial = 1
-    for k in range(1, count):
-        polynomial = polynomial.derivative()
-        factorial *= k
-        values.append(polynomial(rho) / factorial)
-    return values
-
-
-def _taylor_by_remainder(polynomial: fmpz_poly, z: fmpq, rho: arb, count: int) -> list[Any]:
-    """The same without long products: ρ and 1/ρ are the roots of a short quadratic."""
-    quadratic = fmpq_poly([1, 2 - 4 / z, 1]).numer()
-    remainder = fmpz_poly(polynomial.coeffs()[::-1]) % quadratic**count
-    # The polynomial is x^degree · reversed(1/x), and reversed ≈ remainder near 1/ρ.
-    short = fmpz_poly(remainder.coeffs()[::-1])
-    power = polynomial.degree() - remainder.degree()
-    product = arb_poly(_taylor(short, rho, rho, count)) * arb_poly(
-        _binomial(fmpq(power), rho, count)
-    )
-    return [product[k] * rho**power for k in range(count)]

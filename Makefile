@@ -1,0 +1,51 @@
+# Each target sets up .venv first, if it is missing or older than pyproject.toml.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo setup test test-slow verify lint derive bench bench-sdp clean
+
+demo: $(READY)  ## certified tables of 3d Ising operators, and SDPB input, in build/demo
+	mkdir -p build/demo
+	$(BIN)/python examples/ising_tables.py build/demo
+	rm -f build/demo/ising.json build/demo/ising.*.json
+	$(BIN)/diagonal-blocks pmp examples/ising.toml -o build/demo/ising.json
+
+setup: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+test: $(READY)
+	$(PYTEST) $(PYTEST_FLAGS)
+
+test-slow: $(READY)  ## long solver runs, the installed package, and stale generated files
+	$(PYTEST) -m slow $(PYTEST_FLAGS)
+
+verify: $(READY)  ## the property tests, with many more examples
+	HYPOTHESIS_PROFILE=verify $(PYTEST) -m hypothesis $(PYTEST_FLAGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+derive: $(READY)  ## the old files stay until the new ones are complete
+	rm -rf build/generated
+	$(BIN)/python -m derivations build/generated
+	rm -rf diagonal_blocks/generated
+	mv build/generated diagonal_blocks/generated
+
+bench: $(READY)  ## make bench PEER='command that times qboot'
+	$(BIN)/python benchmarks/tables.py --peer "$$PEER"
+
+bench-sdp: $(READY)
+	$(BIN)/python benchmarks/sdp.py $(if $(PEER),--peer "$$PEER")
+
+clean:
+	rm -rf build dist $(VENV)
