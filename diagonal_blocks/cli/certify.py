@@ -41,13 +41,13 @@ def certify(
 
     Example: diagonal-blocks certify run --spins 21-60 --plot functional.png
     """
-    from diagonal_blocks.bootstrap import certificate as checker
+    from diagonal_blocks import bootstrap
 
     if plot is not None:
         from diagonal_blocks.plot import check_output
 
         check_output(plot)
-    certificate = checker.certify(
+    certificate = bootstrap.certify(
         source,
         functional,
         spins=() if spins is None else spins,

@@ -111,11 +111,11 @@ def _curve(
     special = [] if marked is None else [marked - action.threshold]
     reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))
     steps = [fmpq(k, _CURVE_POINTS) for k in range(1, _CURVE_POINTS + 1)]
-    curve = []
+    denominator, curve = arb_poly(action.denominator), []
     for x in [((1 + reach) ** step - 1).mid() for step in steps] + [arb(x) for x in special]:
         values = [arb(1), *(minor.value(x).mid() for minor in minors)]
         pivot = min((later / earlier).mid() for earlier, later in pairwise(values))
         delta = x + action.threshold
-        scale = arb_poly(action.denominator)(x) * (1 + delta) ** order
+        scale = denominator(x) * (1 + delta) ** order
         curve.append((float(delta), float(pivot / scale)))
     return tuple(sorted(curve))

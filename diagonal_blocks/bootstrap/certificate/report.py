@@ -24,7 +24,7 @@ FORMAT = {"format": "diagonal-blocks certificate", "version": 1}
 
 @dataclass(frozen=True)
 class Check:
-    """One claim about the functional α, and whether it is ``proved``, ``violated`` or ``undecided``.
+    """One claim about the functional α, with the status proved, violated or undecided.
 
     For the ``role`` ``"continuum"`` the claim covers every Δ from ``delta`` up (above it, if
     ``pole``), and ``at`` is where it fails or stays in doubt. For ``"identity"``, ``"objective"``
@@ -178,13 +178,13 @@ def _statement(certificate: Certificate) -> str:
         statuses = [check.status for check in certificate.failures]
         counts = [f"{statuses.count(s)} {s}" for s in ("violated", "undecided") if s in statuses]
         return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}."
-    spectrum = "real OPE coefficients and no other operators than those in the claims above"
+    spectrum = "real OPE coefficients and no operators but the identity and those listed above"
     objective = certificate.problem.objective
     if objective is None:
         return f"PROVED: the crossing equations have no solution with {spectrum}."
     return (
-        f"PROVED: lambda^2 <= {certificate.bound:f} for the objective ({_place(objective)}), in every "
-        f"solution of the crossing equations with the identity, {spectrum}."
+        f"PROVED: lambda^2 <= {certificate.bound:f} for the objective ({_place(objective)}), "
+        f"in every solution of the crossing equations with {spectrum}."
     )
 
 

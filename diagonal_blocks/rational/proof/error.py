@@ -40,7 +40,7 @@ class _Level(NamedTuple):
         return [error(point) / size for error in self.errors] if size > 0 else []
 
 
-def error_bound(block: RationalBlock, floor: int = 0) -> arb:
+def error_bound(block: RationalBlock) -> arb:
     """An exact number that the block's error never exceeds for Δ ≥ delta_min. It may be +∞.
 
     If c[0, 0] changes sign, no approximation has a bounded error relative to it. The divisor for
