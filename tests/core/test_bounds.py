@@ -95,3 +95,18 @@ def test_jets_carry_the_error_to_each_derivative(case, z, bits):
     parameters = read_parameters(*case)
     for rough, sharp in zip(jet(parameters, z, 4, bits), jet(parameters, z, 4, 400), strict=True):
         assert rough.contains(sharp)
+
+
+def test_cauchy_covers_the_worst_error_that_the_bound_allows(monkeypatch):
+    def spoiled(series, majorant, unit, decay, add):
+        terms = []
+        error = sum_in_fixed_point(series, majorant, unit, decay, terms.extend)
+        terms[60] += 2**200  # small on the disk, but steep
+        add(terms)
+        return error + 2**200 * majorant.radius**60
+
+    parameters = read_parameters(*MIXED)
+    sharp = jet(parameters, fmpq(1, 2), 4, 600)
+    monkeypatch.setattr("diagonal_blocks.series.summation.sum_in_fixed_point", spoiled)
+    for rough, value in zip(jet(parameters, fmpq(1, 2), 4, 200), sharp, strict=True):
+        assert rough.contains(value)
