@@ -23,9 +23,7 @@ from .spans import as_ball
 from .stepper import Disc, advance
 
 MAX_WORK = 4 * 10**10  # Taylor coefficients times their bits
-_SERIES_Z = fmpq(80, 81)  # ρ = 4/5
-_SERIES_RHO = 0.8
-_START_RHO = 0.75
+_SERIES_Z = fmpq(3, 4)  # ρ = 1/3
 
 
 def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
@@ -38,11 +36,14 @@ def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> lis
     if isinstance(z, Complex) and z.imag < 0:
         upper = jet(parameters, Complex(z.real, -z.imag), count, bits)
         return [value.conjugate(exact=True) for value in upper]
+    # The bound on the series grows with the exponents at ρ = ±1, and faster than that of a step.
+    start = 0.75 if parameters.d + 4 * (abs(parameters.a) + abs(parameters.b)) < 30 else 0.45
     spare = plane_bits(z) + int(abs(parameters.delta).ceil()).bit_length()
     with precision(bits + spare):
-        if abs(Radial(z).rho).mid() <= _SERIES_RHO:
-            return series.jet(parameters, acb(as_ball(z)), count, bits)
-    return continued(parameters, z, bits, _START_RHO)[:count]
+        if abs(Radial(z).rho).mid() <= start + 0.05:
+            point = z if isinstance(z, fmpq) and z > 0 else acb(as_ball(z))
+            return series.jet(parameters, point, count, bits)
+    return continued(parameters, z, bits, start)[:count]
 
 
 def continued(parameters: Parameters, z: fmpq | Complex, bits: int, start: float) -> list[Any]:
@@ -55,11 +56,7 @@ def continued(parameters: Parameters, z: fmpq | Complex, bits: int, start: float
     with precision(spare):
         target = number(Radial(z).rho).mid()
         chain = discs(equation, starting_point(target, start), target, max(400, bits // 4))
-        # What the bounds allow a solution to grow, less what the block does grow, as ρ^Δ.
-        growth = float(parameters.delta) * log(float(abs(target) / abs(chain[0].centre)))
-        allowed = sum(float(disc.rate) + 1 for disc in chain[:-1])
-        allowed += float(chain[-1].rate * abs(target - chain[-1].centre) / chain[-1].radius)
-    bits += 16 + int(max(allowed - growth, 0) / log(2))
+        bits += 16 + _lost_bits(parameters, chain, target)
     _check_work(chain, bits)
     first = bits if real else bits + bits // 4  # complex balls widen as the series is summed
     with precision(first + spare):
@@ -75,6 +72,24 @@ def continued(parameters: Parameters, z: fmpq | Complex, bits: int, start: float
             known = polynomial([here.centre, 1]) * (polynomial(shift) + here.plus) ** 2
             shift.append(known[k] * here.plus / (4 * here.minus))
         return _composed(values, polynomial(shift))
+
+
+def _lost_bits(parameters: Parameters, chain: Sequence[Disc], target: Any) -> int:
+    """An estimate: what the bounds allow an error to grow, less what a generic block does grow."""
+    ends = [disc.centre for disc in chain[1:]] + [target]
+    allowed = sum(
+        float(disc.rate * abs(end - disc.centre) / disc.radius) + 1
+        for disc, end in zip(chain, ends, strict=True)
+    )
+    _, delta, _, a, b = parameters
+    eps = parameters.eps
+    # The lowest exponents at ρ = 0, 1 and −1: eq. (exponents) of the paper.
+    powers = delta, min(0, -4 * (a + b), -2 * (a + b + eps)), min(4 * a, 4 * b, 2 * (a + b - eps))
+    growth = sum(
+        float(power * (abs(target - point) / abs(chain[0].centre - point)).log())
+        for power, point in zip(powers, (0, 1, -1), strict=True)
+    )
+    return int(max(allowed - growth, 0) / log(2))
 
 
 def _first_jet(parameters: Parameters, rho: Any, order: int, bits: int) -> list[Any]:

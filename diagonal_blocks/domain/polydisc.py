@@ -103,7 +103,7 @@ class Diagonal:
                 terms = zip(rows, powers, reversed(sizes), strict=False)
                 total = sum(abs(row(n)) * power * size for row, power, size in terms) / top
                 for root in roots:
-                    total /= abs(n - root)
+                    total /= (n - root).abs_lower()
                 if not total.is_finite():
                     return _INFINITY
                 sizes.append(total.upper())
@@ -160,7 +160,7 @@ class Diagonal:
                     terms = [
                         abs(p) * bounds.get((m + i, n - j), 0) for (i, j), p in factors.items()
                     ]
-                    bounds[m, n] = (sum(terms) / abs(divisor)).upper()
+                    bounds[m, n] = (sum(terms) / divisor.abs_lower()).upper()
             return bounds
 
 
