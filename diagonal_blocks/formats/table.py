@@ -94,10 +94,9 @@ def opening(request: Request) -> str:
     return "{\n" + _lines(_head(request))
 
 
-def table_text(request: Request, block: RationalBlock, bounds: Mapping[str, arb]) -> str:
-    """The whole file, with `bounds` among its errors. It has one line for each polynomial."""
+def table_text(request: Request, block: RationalBlock, bound: arb | None = None) -> str:
+    """The whole file, with one line for each polynomial. `bound` is the block's proved error."""
     base = "3 - 2 sqrt(2)" if divides_by_four(block.normalization) else "12 - 8 sqrt(2)"
-    error = {"estimate": repr(float(block.error_estimate)), "bound": None}
     body = {
         "conventions": {
             "approximation": "h[m,n] = base^delta * numerators[m,n](delta) / prod(delta - pole)",
@@ -107,7 +106,10 @@ def table_text(request: Request, block: RationalBlock, bounds: Mapping[str, arb]
             "normalization": "'diagonal' is G(z, z) ~ z^delta as z -> 0",
             "error": "relative, for delta >= delta_min; estimate is measured, bound is proved",
         },
-        "error": error | {name: _rounded_up(bound) for name, bound in bounds.items()},
+        "error": {
+            "estimate": repr(float(block.error_estimate)),
+            "bound": None if bound is None else _rounded_up(bound),
+        },
         "poles": [exact_text(pole) for pole in block.poles],
     }
     numerators = {

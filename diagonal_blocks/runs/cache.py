@@ -41,7 +41,7 @@ def cached_rational_block(cache: str | Path | None, **arguments: object) -> Rati
                 _log.warning("recomputing a cache entry: %s", error)
         block = rational_block(**request._asdict())
         if claimed:
-            _store(path, table.table_text(request, block, {}))
+            _store(path, table.table_text(request, block))
         return block
 
 

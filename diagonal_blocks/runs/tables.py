@@ -86,10 +86,7 @@ def _spins(spins: object) -> Iterable[object]:
 
 def _render(request: Request, cache: str | Path | None, prove: bool) -> str:
     block = cached_rational_block(cache, **request._asdict())
-    bounds = {"bound": block.error_bound()} if prove else {}
-    if prove and not bounds["bound"].is_finite() and block.order > 0:
-        bounds["bound_floor_1"] = block.error_bound(floor=1)
-    return table.table_text(request, block, bounds)
+    return table.table_text(request, block, block.error_bound() if prove else None)
 
 
 def _finished_spins(folder: Path, requests: Mapping[int, Request], prove: bool) -> set[int]:
