@@ -131,7 +131,7 @@ def draw(curves: Sequence[Curve], axis: str, title: str, logarithmic: bool) -> F
         xs = [float(x) for x, _ in curve.points]
         ys = [math.nan if value is None else height(value) for _, value in curve.points]
         # Different spins often lie on top of each other; dashes let the lower ones show.
-        style = ("-", "--", "-.", ":")[index % 4]
+        style = (":", "--", "-.")[index % 3] if index else "-"
         axes.plot(xs, ys, style, color=colour, label=rf"$\ell = {label(curve.spin)}$")
     axes.margins(x=0)
     axes.set(xlabel=axis, ylabel=r"$\log_{10} |G(z, z)|$" if logarithmic else "$G(z, z)$")

@@ -73,7 +73,8 @@ def plot(
         at = _inside("1/2" if z is None else z, "--z")
         if at == 0:
             raise InputError("--z must be above 0 to draw against Δ")
-        ends = [parameter(end, "delta") for end in between or (-2, last.spin + last.d + 3)]
+        around_thresholds = max(fmpq(-2), first.spin - 10), last.spin + last.d + 3
+        ends = [parameter(end, "delta") for end in between or around_thresholds]
         curves = [pictures.against_delta(p, name, _grid(ends, count), at) for p in blocks]
         axis, fixed = r"$\Delta$", {"z": at}
     else:

@@ -93,8 +93,19 @@ def deliver(
 
     if all(isinstance(z, fmpq | Complex) for z in points):
         return refine(compute, bits, lambda: abs(balls()[0]).min(1) ** abs(delta))[0]
-    with precision(2 * bits + 64):
-        (value,) = compute(2 * bits + 64)
+    return _over_balls(compute, bits)
+
+
+def _over_balls(compute: Callable[[int], list[arb | acb]], bits: int) -> arb | acb:
+    """Raise the precision for as long as it is rounding, not the point, that sets the radius."""
+    last = arb("inf")
+    for guard in (64, 256, 1024, 4096):
+        with precision(bits + guard):
+            (value,) = compute(bits + guard)
+            if value.is_finite():
+                if value.rel_accuracy_bits() > bits or 2 * value.rad() > last:
+                    break
+                last = value.rad()
     if not value.is_finite():
         raise InputError("the ball around the point is too wide for the closed form")
     return value

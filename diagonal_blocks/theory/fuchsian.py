@@ -96,7 +96,7 @@ class FuchsianSystem:
 
     def transport(self, value: acb_mat, radius: fmpq, x: acb) -> acb_mat:
         """Y(x), from Y at `starting_point(x, radius)`; not finite if x is too wide a ball."""
-        if touches_cut(x) or not x.is_finite():
+        if touches_cut(x) or not 3 * x.rad() < _clearance(x.mid()):
             return value * acb("nan")
         bits = ctx.prec
         # The radii of one step grow like the majorant (3/2)^M.

@@ -146,6 +146,13 @@ def test_block_and_shadow_solve_the_operator(arguments, variable):
         assert_solves(found, exponent, series)
 
 
+def test_first_step_for_a_conserved_current():
+    """Eq. (B.3)."""
+    _, second, *_ = general(delta12=0, delta34=0).recursion(delta, 1)
+    printed = (delta - spin - 2 * eps) * (2 * delta - 2 * eps - 1) * delta * (delta + spin) / 2
+    assert sp.expand(second - printed) == 0
+
+
 def test_printed_operator_in_big_z():
     """Eqs. (3.8) and (3.9)."""
     found = general(spin=0, delta12=0, variable="Z")
