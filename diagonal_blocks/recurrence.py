@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
-from operator import add, mul
+from operator import add, floordiv, mul
 from typing import Any, TypeVar
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_poly
@@ -90,3 +90,20 @@ def extend(
     for j in range(2, len(rows)):
         total = map(add, total, map(mul, rows[j], islice(terms, start - j, None)))
     deque(map(terms.append, map(divide, total, rows[0])), maxlen=0)
+
+
+def extend_integers(terms: list[fmpz], rows: Sequence[Iterable[fmpz]]) -> None:
+    """`extend` with floor division. The two loops that take most of the time are spelled out."""
+    if len(rows) == 7:
+        u6, u5, u4, u3, u2, u1 = terms[-6:]
+        for p0, p1, p2, p3, p4, p5, p6 in zip(*rows, strict=True):
+            u = (p1 * u1 + p2 * u2 + p3 * u3 + p4 * u4 + p5 * u5 + p6 * u6) // p0
+            u6, u5, u4, u3, u2, u1 = u5, u4, u3, u2, u1, u
+            terms.append(u)
+    elif len(rows) == 4:
+        u3, u2, u1 = terms[-3:]
+        for p0, p1, p2, p3 in zip(*rows, strict=True):
+            u3, u2, u1 = u2, u1, (p1 * u1 + p2 * u2 + p3 * u3) // p0
+            terms.append(u1)
+    else:
+        extend(terms, rows, floordiv)

@@ -46,13 +46,17 @@ class Series:
         """
         zeros = [int(n) for n in self.resonances if n > 0 and n.q == 1 and n.p % self.step == 0]
         indices = range(self.step, max([stop, *(n + 1 for n in zeros)]), self.step)
+        if stop > 0:
+            yield fmpz(1), fmpz(1)
+        if not indices:
+            return
         if len(indices) * fmpz_poly(self.coefficients.entries()).height_bits() > MAX_EXACT_BITS:
             raise LimitError(
                 f"the {len(indices)} exact series coefficients that this needs would pass the "
                 f"limit of {MAX_EXACT_BITS} bits each; give the parameters with fewer digits"
             )
         terms = self._run(indices, zeros)
-        yield from islice(terms, len(range(0, stop, self.step)))
+        yield from islice(terms, len(range(self.step, stop, self.step)))
         for _ in terms:
             pass
 
@@ -63,7 +67,6 @@ class Series:
         rows = [[fmpz_poly(row) for row in layer.tolist()] for layer in layers]
         denominator = fmpz_poly([1])
         window = [denominator]  # the last numerators, latest first, over the one denominator
-        yield fmpz(1), fmpz(1)
         for n in indices:
             leading, *others = (
                 fmpz_poly([p(n) for p in column[:length]]) for column in zip(*rows, strict=True)

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import ceil, log2
-from operator import floordiv
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz
@@ -18,7 +17,7 @@ from ..caching import exact_cache
 from ..errors import LimitError
 from ..limits import MAX_SUM_BITS
 from ..parameters import Parameters
-from ..recurrence import extend, tabulate
+from ..recurrence import extend_integers, tabulate
 from .bounds import Majorant, best_majorant
 from .exact import Series
 from .polynomials import PartialSum, binomial
@@ -134,7 +133,7 @@ def sum_in_fixed_point(
     while True:
         stop = -(-stop // 4) * 4  # few distinct ranges, so that their powers are reused
         indices = range(n, min(n + _BATCH, stop), step)
-        extend(terms, tabulate(series.coefficients, indices).tolist(), floordiv)
+        extend_integers(terms, tabulate(series.coefficients, indices).tolist())
         n += len(indices) * step
         if n >= stop:
             truncation = majorant.truncation(terms[-order:], n)
