@@ -67,4 +67,4 @@ def wait_until(condition, seconds=120):
     while not condition():
         if time.monotonic() > deadline:
             raise TimeoutError("the awaited state never came")
-        time.sleep(0.005)
+        time.sleep(0.03)

@@ -1,6 +1,7 @@
 """A real Dask scheduler with real workers, each in a process of its own."""
 
 import os
+import signal
 import socket
 import sys
 import threading
@@ -104,3 +105,15 @@ def test_without_dask_there_is_an_install_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(BlockError, match=r'pip install "\.\[cluster\]"'):
         list(Engine(scheduler="unused").map(abs, [1]))
+
+
+@pytest.mark.slow
+def test_ctrl_c_leaves_a_cluster_run_that_waits_for_workers(tmp_path):
+    with (
+        loopback.cluster(0, tmp_path) as cluster,
+        start_client("table", tmp_path / "out", cluster.address) as client,
+    ):
+        assert "no workers yet" in client.stderr.readline()
+        client.send_signal(signal.SIGINT)
+        assert client.wait(timeout=120) == 130
+        assert client.stderr.read() == "diagonal-blocks: interrupted\n"

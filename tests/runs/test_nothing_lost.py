@@ -12,7 +12,9 @@ from tests.runs import commands, processes
 from tests.runs.commands import command, finish, run_until
 from tests.runs.processes import contents, linux_only
 
-pytestmark = [linux_only, pytest.mark.parametrize("name", commands.NAMES)]
+# XML takes the same path as JSON.
+NAMES = [pytest.param(n, marks=[pytest.mark.slow] * n.endswith(".xml")) for n in commands.NAMES]
+pytestmark = [linux_only, pytest.mark.parametrize("name", NAMES)]
 
 STATUS = {commands.kill: -signal.SIGKILL, commands.press_ctrl_c: 130, commands.fill_the_disk: 1}
 
