@@ -2,7 +2,6 @@
 
     python benchmarks/sdp.py                    the SDP workload, as XML on one core
     python benchmarks/sdp.py --peer 'COMMAND'   the same, beside another program that writes it
-    python benchmarks/sdp.py --island           the order-43 mixed system, as .nsv on two cores
 
 Every repetition starts in an empty folder, which is deleted afterwards.
 """
@@ -30,20 +29,6 @@ system = { kind = "single", delta_phi = 0.5181489 }
 gap = [{ sector = "even", spin = 0, delta = 1.412625 }]
 """
 
-ISLAND = """
-d = 3
-order = 43
-spins = "0-64,67,68,71,72,75,76,79,80,83,84,87,88"
-poles = 40
-prec = 960
-system = { kind = "z2-mixed", delta_sigma = 0.5181489, delta_epsilon = 1.412625 }
-gap = [{ sector = "even", spin = 0, delta = 3 }, { sector = "odd", spin = 0, delta = 3 }]
-operator = [
-    { sector = "even", spin = 0, delta = 1.412625 },
-    { sector = "odd", spin = 0, delta = 0.5181489 },
-]
-"""
-
 
 class Cost(NamedTuple):
     wall: float
@@ -59,9 +44,9 @@ def _children_cpu() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(command: list[str], problem: str) -> Cost:
+def measure(command: list[str]) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "problem.toml").write_text(problem)
+        Path(folder, "problem.toml").write_text(WORKLOAD)
         start, cpu = time.perf_counter(), _children_cpu()
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         wall, cpu = time.perf_counter() - start, _children_cpu() - cpu
@@ -73,22 +58,15 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--peer", help="a command, run in a temporary folder: use absolute paths")
-    parser.add_argument("--island", action="store_true", help="needs 3 GB in the temporary folder")
     parser.add_argument("--repeat", type=int, default=3, help="keep the best of this many")
     arguments = parser.parse_args()
-    cores = 2 if arguments.island else 1
     if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[-cores:])
-    ours = [*COMMAND, "pmp", "problem.toml", "--jobs", str(cores), "-o"]
-    if arguments.island:
-        print(f"diagonal-blocks: {measure([*ours, 'pmp.nsv'], ISLAND)}")
-        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-        print(f"largest process: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MiB")
-        return
-    best = min(measure([*ours, "pmp.xml"], WORKLOAD) for _ in range(arguments.repeat))
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    ours = [*COMMAND, "pmp", "problem.toml", "--jobs", "1", "-o", "pmp.xml"]
+    best = min(measure(ours) for _ in range(arguments.repeat))
     print(f"diagonal-blocks: {best}")
     if arguments.peer:
-        peer = min(measure(shlex.split(arguments.peer), WORKLOAD) for _ in range(arguments.repeat))
+        peer = min(measure(shlex.split(arguments.peer)) for _ in range(arguments.repeat))
         print(f"peer:            {peer}\nratio:           {peer.wall / best.wall:.1f}")
 
 

@@ -2,7 +2,7 @@
 
 With no arguments this is a coarse sketch that takes seconds. The figure in the README is
 
-    python examples/gap_bound.py --order 11 --points 12 --width 0.004 -o docs/gap-bound.png
+    python examples/gap_bound.py --order 11 --points 12 --width 0.005 -o docs/gap-bound.png
 """
 
 import argparse
@@ -29,28 +29,29 @@ if shutil.which("sdpb") is None:
     print("This example needs SDPB: apt-get install sdpb", file=sys.stderr)
     sys.exit()
 
-bounds = []
+# A plot needs three digits, so the blocks can be coarse.
+settings = {"spins": range(arguments.order + 8), "tolerance": "1e-10", "prec": 320}
+bounds, allowed = [], 1
 with tempfile.TemporaryDirectory() as scratch:
     runs = arguments.runs or Path(scratch)
     for k in range(1, arguments.points + 1):
         # The points crowd towards the free field, where the curve is steepest.
         delta_phi = Fraction(500 + round(60 * (k / arguments.points) ** 1.5), 1000)
-        problem = Problem(
-            single(delta_phi), d=3, order=arguments.order, spins=range(2 * arguments.order)
-        )
+        problem = Problem(single(delta_phi), d=3, order=arguments.order, **settings)
         found = bisect(
             problem,
             runs / f"order{arguments.order}-phi{float(delta_phi)}",
             sector="even",
             spin=0,
-            between=(1, 2),
+            between=(allowed, 2),  # the bound rises with Δφ
             width=arguments.width,
             cache=runs / "blocks",  # the blocks do not depend on Δφ
         )
+        allowed = found.allowed
         bounds.append((float(delta_phi), float(found.excluded)))
         print(f"delta_phi = {bounds[-1][0]}: a gap of {bounds[-1][1]} is excluded", flush=True)
 
-x, y = zip((0.5, 1.0), *bounds, strict=True)
+x, y = zip((0.5, 1.0), *bounds, strict=True)  # the curve starts at the free field
 figure = Figure(figsize=(6, 3.6), layout="constrained")
 axes = figure.subplots()
 axes.fill_between(x, 1, y, alpha=0.2, label="allowed")

@@ -143,10 +143,9 @@ def solve(
     """Write the input into ``directory``, run SDPB and read its answer.
 
     The folder keeps ``problem.json``, ``functional.json`` and ``sdpb.log``. A decided run is not
-    repeated unless the solver's options change. ``run`` is as for ``write_pmp``.
+    repeated unless the solver's options change. ``run`` is as for ``write_pmp``. With SDPB::
 
-    >>> solve(load_problem("examples/stress-tensor.toml"), "run").verdict  # doctest: +SKIP
-    'optimal'
+        solve(load_problem("examples/stress-tensor.toml"), "run").bound  # 0.28388466632835...
     """
     return _solve(problem, Path(directory), sdpb.locate(solver or sdpb.Sdpb()), Engine(**run))
 
@@ -185,10 +184,10 @@ def bisect(
     """Narrow down the largest allowed gap on one spin of a sector, to ``width`` or less.
 
     Each step is a ``solve`` in a folder of its own, so running again repeats none. A step that is
-    undecided, or an interval that does not hold the boundary, raises ``BlockError``.
+    undecided, or an interval that does not hold the boundary, raises ``BlockError``. With SDPB::
 
-    >>> bisect(problem, "run", sector="even", spin=0, between=(1, 2), width=0.1)  # doctest: +SKIP
-    Bisection(allowed=719/500, excluded=3/2, directory=PosixPath('run/gap-1.5'))
+        problem = load_problem("examples/scalar-gap.toml")
+        bisect(problem, "run", sector="even", spin=0, between=(1, 2), width=0.1).excluded  # 3/2
     """
     if problem.objective is not None:
         raise InputError("bisect asks which gaps are allowed: remove the problem's objective")

@@ -130,6 +130,16 @@ def _ope_matrix(ope: object) -> tuple[tuple[fmpq, ...], ...]:
     return matrix
 
 
+def is_component(order: int, sign: int, m: int) -> bool:
+    """Whether a functional uses the Taylor coefficients (m, n) of F₋ (sign -1) or F₊ (sign 1).
+
+    Crossing sends t to 1 - t and fixes s, so F₋ has only odd m and F₊ only even m. At an even
+    order, (order, 0) of F₊ would outgrow every F₋ at large Δ with both signs. Positivity then
+    forces its coefficient to zero, which leaves SDPB no interior to move in, so it is left out.
+    """
+    return (-1) ** m == sign and not (sign == 1 and m == order)
+
+
 class Component(NamedTuple):
     """The Taylor coefficient ∂ₜᵐ ∂ₛⁿ / (m! n! 2^(m+2n)) of one equation, at t = 1/2, s = 0."""
 
@@ -196,17 +206,14 @@ class System:
         return {term.sign for row in rows for entry in row for term in entry.terms}
 
     def components(self, order: int) -> tuple[Component, ...]:
-        """The components of a functional, in the order of ``alpha``: by equation, then n, then m.
-
-        Crossing sends t to 1 - t and fixes s, so F₋ has only odd m and F₊ only even m.
-        """
+        """The components of a functional, in the order of ``alpha``: by equation, n and m."""
         signs = [self._signs(equation) for equation in range(len(self.sectors[0].vector))]
         return tuple(
             Component(equation, m, n)
             for equation, present in enumerate(signs)
             for n in range(order // 2 + 1)
             for m in range(order - 2 * n + 1)
-            if (-1) ** m in present
+            if any(is_component(order, sign, m) for sign in present)
         )
 
     def ope_matrix(self, operator: Operator) -> tuple[tuple[fmpq, ...], ...]:

@@ -158,8 +158,10 @@ def write_pmp(problem: Problem, path: str | os.PathLike[str], **run: Unpack[RunO
     ``run`` takes ``jobs``, ``executor``, ``scheduler``, ``cache`` and ``progress``.
 
     >>> from diagonal_blocks.bootstrap import single
-    >>> write_pmp(Problem(single(1), d=3, order=3, spins="0-2"), "pmp.json")  # doctest: +SKIP
-    PosixPath('pmp.json')
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write_pmp(Problem(single(1), d=3, order=3, spins="0-2"), f"{folder}/pmp.json").name
+    'pmp.json'
     """
     return write_program(problem, Path(path).expanduser(), Engine(**run))
 
@@ -167,6 +169,8 @@ def write_pmp(problem: Problem, path: str | os.PathLike[str], **run: Unpack[RunO
 def write_program(problem: Problem, path: Path, engine: Engine) -> Path:
     record, beside = problem_record(problem), Path(f"{path}.{RECORD}")
     _check_destination(path, beside, record)
+    if len(problem.components) < 2:
+        raise InputError(f"order {problem.order} leaves the solver nothing to vary: raise it")
     place = Path(f"{path}.d")
     if path.suffix != ".nsv" and path.exists() and not place.exists():
         return path

@@ -42,10 +42,13 @@ class Gap:
         )
 
 
-def _spins(spins: str | Iterable[object]) -> tuple[int, ...]:
+def read_spins(spins: str | Iterable[object]) -> tuple[int, ...]:
     if isinstance(spins, str) or not isinstance(spins, Iterable):
         return tuple(sorted(set(spin_list(str(spins)))))
     return tuple(sorted({integer(spin, "a spin", 0, limits.MAX_SPIN) for spin in spins}))
+
+
+_spins = read_spins
 
 
 def _groups(operators: Iterable[Operator | Sequence[Operator]]) -> tuple[tuple[Operator, ...], ...]:
@@ -112,7 +115,7 @@ class Problem:
             system=system,
             d=rational(d, "d"),
             order=cutoff,
-            spins=_spins(spins),
+            spins=read_spins(spins),
             gaps=tuple(sorted(gaps, key=lambda gap: (gap.sector, gap.spin))),
             operators=_groups(operators),
             objective=objective,

@@ -147,24 +147,17 @@ def _shifted_block(
     problem: Problem, block: RationalBlock, threshold: fmpq, poles: Counter[fmpq]
 ) -> arb_mat:
     """The Taylor coefficients of a block over the denominator `poles`, by powers of x."""
-    indices = taylor_indices(problem.order)
-    width = max(numerator.length() for numerator in block.numerators.values())
-    factor = fmpq_poly([1])
+    factor, delta = fmpq_poly([1]), fmpq_poly([threshold, 1])
     for pole in (poles - Counter(block.poles)).elements():
-        factor *= fmpq_poly([threshold - pole, 1])
-    # Powers of Δ cancel against each other at the threshold, by up to this many bits.
-    cancellation = width * int(threshold.ceil() + 1).bit_length()
-    with precision(working_precision(problem) + cancellation):
-        rows = []
-        for m, n in indices:
-            numerator = block.numerators[m, n]
-            row = (arb_poly(numerator) * (1 / arb(taylor_divisor(m, n)))).coeffs()
-            rows.append(row + [0] * (width - len(row)))
-        power, delta, shift = arb_poly(factor), arb_poly([threshold, 1]), []
-        for k in range(width):
-            shift.append(power.coeffs() + [0] * (width - 1 - k))
-            power *= delta
-        return (arb_mat(rows) * arb_mat(shift)).mid()
+        factor *= delta - pole
+    rows = []
+    for m, n in taylor_indices(problem.order):
+        # Powers of Δ cancel against each other at the threshold, so the shift is exact.
+        shifted = block.numerators[m, n](delta) * factor
+        divisor = arb(shifted.denom() * taylor_divisor(m, n))
+        rows.append((arb_poly(shifted.numer()) * (1 / divisor)).coeffs())
+    width = max(map(len, rows))
+    return arb_mat([row + [arb(0)] * (width - len(row)) for row in rows])
 
 
 def _continuum_matrix(

@@ -83,8 +83,9 @@ def _from_problem_file(document: dict[str, Any]) -> Problem:
 def load_problem(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file, or the ``problem.json`` that ``solve`` and ``write_pmp`` leave.
 
-    >>> load_problem("examples/ising.toml").order  # doctest: +SKIP
-    11
+    >>> load_problem("absent.toml")
+    Traceback (most recent call last):
+    diagonal_blocks.errors.InputError: cannot read absent.toml: No such file or directory
     """
     file = Path(path).expanduser()
     is_record = file.suffix.lower() == ".json"
@@ -112,8 +113,11 @@ def read_functional(path: str | os.PathLike[str], problem: Problem) -> tuple[fmp
     ``path`` is a ``functional.json``, or what SDPB wrote for our input: the ``.out`` file of 1.0,
     or the ``y.txt``, ``z.txt`` or output folder of a later version.
 
-    >>> len(read_functional("out/y.txt", load_problem("pmp.nsv.problem.json")))  # doctest: +SKIP
-    21
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as out:
+    ...     _ = Path(out, "z.txt").write_text("1 1\\n-0.25\\n")
+    ...     read_functional(out, Problem(systems.single(1), d=3, order=1, spins="0"))
+    (-1/4,)
     """
     file, count = Path(path).expanduser(), len(problem.components)
     if file.suffix.lower() == ".json":

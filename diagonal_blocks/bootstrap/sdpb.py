@@ -15,9 +15,12 @@ from typing import BinaryIO
 
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.limits import MAX_PREC
+from diagonal_blocks.numbers import integer
 
 LOG = "sdpb.log"
 _OURS = {"s", "sdpFile", "sdpDir", "o", "outFile", "outDir"}
+_MIN_PRECISION = 320  # SDPB starts from errors near 1e40, whatever the accuracy of its input
 _HELP_SECONDS = 60
 _STOP_SECONDS = 3
 _HINT = (
@@ -63,11 +66,12 @@ class Installation:
 
     def settings(self, problem: Problem) -> dict[str, object]:
         """The options that can change the answer."""
+        bits = self.options.get("precision") or max(problem.prec, _MIN_PRECISION)
         # A Newton step of full length takes an error to the level of rounding at once, so a tight
         # threshold costs no time, and keeps an error that merely shrinks from passing for zero.
-        threshold = f"1e-{problem.prec // 8}"
+        threshold = f"1e-{int(str(bits)) // 8}"
         ours: dict[str, object] = {
-            "precision": problem.prec,
+            "precision": bits,
             "primalErrorThreshold": threshold,
             "dualErrorThreshold": threshold,
             "noFinalCheckpoint": True,
@@ -142,6 +146,8 @@ def _checked_options(options: Mapping[str, object], help_text: str) -> dict[str,
             raise InputError(f"this SDPB has no option {typed!r}: see sdpb --help")
         if name == "paramFile" and not Path(str(value)).is_file():
             raise InputError(f"SDPB's parameter file {value} does not exist")
+        if name == "precision":
+            value = integer(value, "SDPB's precision", 64, MAX_PREC)
         checked[name] = value if value is None or isinstance(value, bool) else str(value)
     return checked
 
@@ -197,7 +203,7 @@ def _run(command: Sequence[str], log: BinaryIO) -> str | None:
         try:
             for line in process.stdout or ():
                 log.write(line)
-                last = line.strip() or last
+                last = line.strip(b"- \r\n") or last
             status = process.wait()
         except BaseException:
             _stop(process)

@@ -8,7 +8,7 @@ from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.balls import precision
 from diagonal_blocks.block import Block
-from diagonal_blocks.bootstrap.crossing import Operator
+from diagonal_blocks.bootstrap.crossing import Operator, is_component
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.terms import Combination
 from diagonal_blocks.errors import PoleError
@@ -40,7 +40,7 @@ def _binomials(top: fmpq, count: int) -> list[fmpq]:
 def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
     """The map from the Taylor coefficients of G to those of v^p G(u, v) + sign u^p G(v, u).
 
-    Columns follow `taylor_indices`, and rows are those of them with (-1)^m = sign.
+    Columns follow `taylor_indices`, and rows are those of them that are components.
     """
     indices = taylor_indices(order)
     with precision(prec):
@@ -58,7 +58,7 @@ def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
         [
             [series[n - j][m - i] if i <= m and j <= n else zero for i, j in indices]
             for m, n in indices
-            if (-1) ** m == sign
+            if is_component(order, sign, m)
         ]
     )
 

@@ -86,7 +86,7 @@ def _kind(table: dict[str, Any], known: Collection[str], where: str) -> str:
 def _system(value: object) -> dict[str, Any]:
     every_key = sorted({key for keys in _SYSTEMS.values() for key in keys})
     kind = _kind(_table(value, "in [system]", ["kind"], every_key), _SYSTEMS, "in [system]")
-    return _table(value, f"in a {kind} [system]", ["kind", *_SYSTEMS[kind]]) | {"kind": kind}
+    return _table(value, f"in [system] of kind {kind}", ["kind", *_SYSTEMS[kind]]) | {"kind": kind}
 
 
 def _document(text: str) -> dict[str, Any]:

@@ -95,7 +95,7 @@ def test_options_reach_the_solver_and_a_decided_run_is_kept(tmp_path):
     for options in {}, {}, {"maxiterations": 7, "paramFile": tmp_path / "options"}:
         assert solve(PROBLEM, run, solver=Sdpb(path, options)).verdict == "excluded"
     first, second = calls(tmp_path)
-    assert "--precision=128" in first and "--maxThreads=1" in first
+    assert "--precision=320" in first and "--maxThreads=1" in first
     assert "--maxIterations=7" in second and "--precision" not in second
     with pytest.raises(InputError, match="other parameters"):
         solve(PROBLEM.with_gap("even", 0, 2), run, solver=Sdpb(path))

@@ -219,6 +219,7 @@ def test_other_output_is_never_replaced(tmp_path):
     for problem, name, message in [
         (SMALL.replace(order=5), "pmp.json", "order is 3 there and 5 here"),
         (SMALL, "mine.json", "says where it came from"),
+        (SMALL.replace(order=2), "low.json", "nothing to vary"),
         (SMALL, "pmp.txt", "must end in"),
     ]:
         with pytest.raises(InputError, match=message):

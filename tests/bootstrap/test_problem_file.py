@@ -96,7 +96,7 @@ def test_other_spellings(load, clean, typed):
     [
         ("order", "ordre", "unknown key 'ordre'.*did you mean 'order'"),
         ("delta_phi", "delta_psi", "'delta_psi' in .system."),
-        ("delta_phi", "delta_sigma", "'delta_sigma' in a single"),
+        ("delta_phi", "delta_sigma", "'delta_sigma' in .system. of kind single"),
         ("[[gap]]", "[[gaps]]", "'gaps'.*did you mean 'gap'"),
         ("delta = 1.5", "detla = 1.5", "'detla' in ..gap.. number 1"),
         ("delta = 1.5", "delta = 1.5\nprec = 512", "'prec'.*top of the file"),

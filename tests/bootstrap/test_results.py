@@ -14,10 +14,12 @@ from diagonal_blocks.bootstrap import (
     Sdpb,
     bisect,
     load_problem,
+    o_n,
     read_functional,
     single,
     solve,
     write_pmp,
+    z2_mixed,
 )
 from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.numbers import rational
@@ -42,6 +44,22 @@ def test_the_free_field_is_allowed_and_a_large_gap_is_not(tmp_path):
     assert float(action(problem, found.alpha, problem.system.identity)) == pytest.approx(1)
     assert action(problem, found.alpha, Operator("even", 0, "2.5")) > 0
     assert action(problem, found.alpha, Operator("even", 0, "1.04")) < 0
+
+
+@pytest.mark.parametrize("system", [o_n(2, "0.52"), z2_mixed("0.52", "1.04")])
+def test_an_even_order_with_poles_at_the_thresholds(tmp_path, system):
+    problem = SMALL.replace(system=system, order=4, spins="0-7", poles=3)
+    assert solve(problem, tmp_path / "any").verdict == "allowed"
+    gapped = problem.with_gap(system.identity.sector, 0, 5)
+    assert solve(gapped, tmp_path / "gapped").verdict == "excluded"
+
+
+def test_a_free_field_and_its_square_are_allowed_with_related_coefficients(tmp_path):
+    # σ × σ² holds σ and then σ³, and σ × σ holds σ²; the next even scalar is σ⁴.
+    group = [Operator("even", 0, "1.4"), Operator("odd", 0, "0.7", ope=[[1, 0]])]
+    problem = SMALL.replace(system=z2_mixed("0.7", "1.4"), operators=[group])
+    problem = problem.with_gap("even", 0, "2.8").with_gap("odd", 0, "2.1")
+    assert solve(problem, tmp_path).verdict == "allowed"
 
 
 def test_an_iteration_limit_decides_nothing(tmp_path):
