@@ -132,11 +132,13 @@ def test_ctrl_c_restores_the_settings_and_spoils_no_cache():
     try:
         for k in range(1, 30):
             with pytest.raises(KeyboardInterrupt):
-                signal.setitimer(signal.ITIMER_VIRTUAL, k / 3000)
+                # It repeats, because Python drops an interrupt that lands in a finalizer.
+                signal.setitimer(signal.ITIMER_VIRTUAL, k / 3000, 0.5)
                 while True:
                     block.derivatives(20 + k, prec=500)
             assert settings() == before
     finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, previous)
     assert block.derivatives(49, prec=500)[1, 1].overlaps(block.derivatives(3)[1, 1])
 
