@@ -60,8 +60,7 @@ def build(command: str | None = None) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [COMMANDS[command]] if command in COMMANDS else dict.fromkeys(COMMANDS.values()):
-        if os.path.exists(os.path.join(os.path.dirname(__file__), f"{name}.py")):  # TEMPORARY
-            importlib.import_module(f"{__package__}.{name}").register(app)
+        importlib.import_module(f"{__package__}.{name}").register(app)
     return app
 
 

@@ -31,7 +31,13 @@ def bisect(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Find the largest allowed gap by bisection."""
+    """Find the largest allowed gap by bisection.
+
+    \b
+    Example:
+      diagonal-blocks bisect examples/scalar-gap.toml --sector even --spin 0 \\
+        --between 1.4 1.5 --width 0.001 -o gap
+    """
     from diagonal_blocks import bootstrap
 
     found = bootstrap.bisect(

@@ -44,7 +44,12 @@ def pmp(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Write a bootstrap problem as input for SDPB."""
+    """Write a bootstrap problem as input for SDPB.
+
+    \b
+    Example:
+      diagonal-blocks pmp examples/ising.toml -o ising.json
+    """
     from diagonal_blocks.bootstrap import write_pmp
 
     question = read_problem(problem, margin)

@@ -56,7 +56,12 @@ def solve(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Run SDPB on a problem: allowed, excluded, or an optimal bound."""
+    """Run SDPB on a problem: allowed, excluded, or an optimal bound.
+
+    \b
+    Example:
+      diagonal-blocks solve examples/ising.toml -o ising
+    """
     from diagonal_blocks import bootstrap
 
     solution = bootstrap.solve(
