@@ -13,9 +13,9 @@ from ..balls import DEFAULT_PREC, precision
 from ..derivatives.coordinates import index
 from ..errors import InputError, LimitError
 from .block import RationalBlock
-from .fit import Target, interpolate
+from .fit import Seeds, Target, interpolate
 from .measure import error_at
-from .nodes import SMALLEST, Grid, grid
+from .nodes import SMALLEST, checks, nodes
 from .poles import Pole, Ranking
 from .polynomials import all_numerators
 from .request import MAX_POLES, Request, read_request
@@ -106,29 +106,26 @@ def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Rational
         raise InputError("poles must be at least 2 here: delta_min is a double pole")
     poles = sorted((pole.position for pole in ranking.kept), reverse=True)
     target = Target(request, poles)
-    forecast = max(ranking.log_error(), math.log(_SMALLEST_ERROR)) / math.log(2)
-    bits = max(int(-forecast), 0) + 48 + request.order
-    bits += int(2 * (abs(request.delta12) + abs(request.delta34)))
+    bits = _sample_bits(request, ranking.log_error())
 
     # The error is relative, so the weight is the numerator of G. Its zeros lie near the poles.
     zeros = [_zero_near(pole, request.delta_min) for pole in ranking.kept]
-    if identity and request.delta_min > 0 and len(zeros) > 1:
-        points = grid(zeros[:-1])
-        points.nodes.append(-request.delta_min)
-    else:
-        points = grid(zeros)
-    seeds = interpolate(target, points.nodes, bits)
-    numerator = fmpq_poly(seeds.polynomials[0])(fmpq_poly([request.delta_min, 1]))
-    if any(c * target.factor < 0 for c in numerator.coeffs()):
+    anchors = [-request.delta_min] if identity and request.delta_min > 0 and zeros[1:] else []
+    points = nodes(zeros[: len(zeros) - len(anchors)])
+    seeds = interpolate(target, points + anchors, bits)
+    rough = 0.0
+    if not anchors and any(c * target.factor < 0 for c in _weight(request, seeds).coeffs()):
         # Negative residues have moved the zeros, perhaps onto the half-line. Nodes must follow.
-        points = grid(_zeros(numerator))
-        bits += 96
-        seeds = interpolate(target, points.nodes, bits)
+        moved = _moved_zeros(request, ranking.kept)
+        points = nodes([*moved, *zeros[len(moved) :]])
+        rough = 1 + 2 * max([abs(zero) for zero in moved if zero.real > 0], default=0)
+        bits += 96  # nodes may now be very close to each other
+        seeds = interpolate(target, points, bits)
 
     numerators = all_numerators(request.family, seeds.polynomials, request.order)
     error = max(
         error_at(target, numerators, seeds.scale, request.delta_min + x, bits)
-        for x in _checks(request, points, request.delta_min in poles)
+        for x in _checks(request, points, request.delta_min in poles, rough)
     )
     fields: dict[str, Any] = request._asdict() | {"poles": tuple(poles)}
     polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
@@ -153,20 +150,36 @@ def _zero_near(pole: Pole, delta_min: fmpq) -> float:
     return -distance
 
 
-def _zeros(poly: fmpq_poly) -> list[complex]:
+def _moved_zeros(request: Request, kept: Sequence[Pole]) -> list[complex]:
+    """The zeros that go with the leading poles, from a fit with those poles alone.
+
+    Finding roots is slow at high degree, and the other residues are too small to move them.
+    """
+    leading = kept[: 24 + int(abs(request.delta12) + abs(request.delta34))]
+    target = Target(request._replace(order=0, prec=1), [pole.position for pole in leading])
+    points = nodes([_zero_near(pole, request.delta_min) for pole in leading])
+    seeds = interpolate(target, points, _sample_bits(target.request, -4.0 * len(leading)))
     with precision(53):
-        roots: list[Any] = poly.complex_roots()
+        roots: list[Any] = _weight(request, seeds).complex_roots()
     return [complex(root) for root, multiplicity in roots for _ in range(multiplicity)]
 
 
-def _checks(request: Request, points: Grid, starts_on_pole: bool) -> list[fmpq]:
+def _weight(request: Request, seeds: Seeds) -> fmpq_poly:
+    """A multiple of the numerator of G, in powers of Δ − delta_min."""
+    return fmpq_poly(seeds.polynomials[0])(fmpq_poly([request.delta_min, 1]))
+
+
+def _sample_bits(request: Request, log_error: float) -> int:
+    """Enough for rounding to stay well below that error. Too few would show in the checks."""
+    wanted = -max(log_error, math.log(_SMALLEST_ERROR)) / math.log(2)
+    spread = 2 * (abs(request.delta12) + abs(request.delta34))  # of G's size along the half-line
+    return max(int(wanted), 0) + 48 + request.order + int(spread)
+
+
+def _checks(request: Request, points: Sequence[fmpq], on_pole: bool, rough: float) -> list[fmpq]:
     """The values of Δ − delta_min at which the error is measured."""
-    checks = [points.nodes[0] / 1024 if starts_on_pole else fmpq(0), *points.peaks]
-    if len(points.nodes) < 12:
-        # Each derivative has a peak of its own, and gaps this wide can hide one.
-        top = int(8 * (request.order + request.delta_min + 2)).bit_length()
-        checks += [fmpq(k << power, 7 * 128) for power in range(top + 7) for k in (4, 6)]
-    elif starts_on_pole:
-        checks += [points.nodes[1] / 7, points.nodes[1] * 3 / 7]
+    differences = abs(request.delta12) + abs(request.delta34)
+    reach = (request.order + request.delta_min + 2) * (8 + 2 * differences)
+    inner = checks(points, request.order, float(reach), rough)
     # The limit Δ → ∞ is exact by construction. The last point would show it if it were not.
-    return [*checks, max(checks) * 2**20]
+    return [points[0] / 1024 if on_pole else fmpq(0), *inner, max(inner) * 2**20]

@@ -93,11 +93,8 @@ class RationalBlock:
             ]
         return DerivativeTable(values, self.order, fmpq(1, 2), "ts", self.prec)
 
-    def error_bound(self, floor: int = 0) -> arb:
+    def error_bound(self) -> arb:
         """A proved upper bound on the error for every Δ ≥ delta_min.
-
-        Where the block itself vanishes no relative error is finite. Then `floor` helps: it
-        lets the divisor run over m + 2n ≤ max(k, floor).
 
         >>> from diagonal_blocks import rational_block
         >>> rational_block(d=3, spin=2, order=3, tolerance="1e-10").error_bound() < 1e-6
@@ -105,7 +102,7 @@ class RationalBlock:
         """
         from .proof import error_bound
 
-        return error_bound(self, floor=floor)
+        return error_bound(self)
 
 
 def base(normalization: str) -> arb:

@@ -12,46 +12,64 @@ import cmath
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from flint import fmpq
 
 SMALLEST = 2.0**-900
 _SLACK = 0.04  # radians; it lets points be short fractions, at which blocks are cheap
-_SHARPEST = 2.0**-40  # the relative width of the step at a zero on the half-line
+_APART = 2.0**-48  # keeps the nodes on a double zero distinct
 
 
-class Grid(NamedTuple):
-    """Values of x."""
+def nodes(zeros: Sequence[complex]) -> list[fmpq]:
+    """One x for each zero of the weight, rising. Zeros may be complex or positive."""
+    # A relative error is small beside a zero on the half-line only if a node sits on it.
+    # The phase would just jump by π there, so the other nodes do not depend on such zeros.
+    hits = [zero for zero in zeros if abs(zero.imag) < zero.real / 1024]
+    others = [zero for zero in zeros if zero not in hits]
+    phase = _Phase(others)
+    found = [0.0]
+    for k in range(len(others)):
+        found.append(phase.solve((k + 0.5) * math.pi, found[-1]))
+    found += [(zero.real + zero.imag) * (1 + k * _APART) for k, zero in enumerate(hits, 1)]
+    return [_exact(x) for x in sorted(found[1:])]
 
-    nodes: list[fmpq]  # one for each zero of the weight
-    peaks: list[fmpq]  # between the nodes and beyond the last, where the error is largest
 
+def checks(at: Sequence[fmpq], order: int, reach: float, rough: float) -> list[fmpq]:
+    """Values of x > 0 that show the largest error of a fit with the nodes `at`.
 
-def grid(zeros: Sequence[complex]) -> Grid:
-    """The points for these zeros of the weight, which may be complex or positive."""
-    phase = _Phase(zeros)
-    ends = [0.0]
-    for k in range(len(zeros)):
-        ends.append(phase.solve((k + 0.5) * math.pi, ends[-1], math.inf))
-    nodes = ends[1:]
-    peaks = [
-        phase.solve(k * math.pi, low, high)
-        for k, (low, high) in enumerate(pairwise([*nodes, math.inf]), 1)
-        # Two nodes this close enclose a double zero, where no relative error is finite.
-        if high - low > low / 1024
-    ]
-    return Grid([_exact(x) for x in nodes], [_exact(x) for x in peaks])
+    The error is an oscillation that peaks between nodes, under a smooth envelope. For x between
+    1 and `reach` the envelope has a hump about 2/√order wide in log x; elsewhere it is flatter.
+    Below x = `rough` it has cusps, because the block and its derivatives have zeros there.
+    """
+    ends = [float(x) for x in at]
+    peaks, cusps = [], []
+    for low, high in pairwise(ends):
+        if high > 16 * low:  # after a node that hugs the threshold
+            peaks += [max(high / 1024, 2 * low), high * 3 / 8]
+        elif high > low * (1 + 2**-8):  # or else they enclose a double zero of the block
+            peaks.append(math.sqrt(low * high))
+            cusps += [low + (high - low) * k / 8 for k in range(1, 8) if low < rough]
+    peaks += [4 * x for x in ends[-1:]]
+    if len(ends) < max(12, order / 3):
+        # Wide gaps can hide a hump. Sevenths keep clear of the nodes.
+        powers = range(int(reach).bit_length() + 7)
+        chosen = peaks + [k * 2**power / (7 * 128) for power in powers for k in (4, 6)]
+    else:
+        fine = min(math.exp(4 / math.sqrt(order + 1)), 3)
+        chosen = peaks[:2]
+        for x, following in pairwise([*peaks[2:], math.inf]):
+            if following > chosen[-1] * (fine if 1 < x < reach else 5):
+                chosen.append(x)
+    return [_exact(_shortened(x)) for x in chosen + cusps]
 
 
 class _Phase:
     def __init__(self, zeros: Sequence[complex]) -> None:
-        sizes = [max(abs(zero), SMALLEST) for zero in zeros]
+        sizes = [abs(zero) for zero in zeros]
         # The error comes from the omitted poles, which lie a little beyond the kept ones.
         self._root_scale = math.sqrt(2 * max(sizes, default=0) + 1)
         self._terms = [
-            (2 * max(cmath.sqrt(-zero).real, _SHARPEST * math.sqrt(size)), size)
-            for zero, size in zip(zeros, sizes, strict=True)
+            (2 * cmath.sqrt(-zero).real, size) for zero, size in zip(zeros, sizes, strict=True)
         ]
 
     def __call__(self, x: float) -> float:
@@ -59,12 +77,13 @@ class _Phase:
         steps = sum([atan2(root * width, size - x) for width, size in self._terms])
         return steps + math.atan(root / self._root_scale)
 
-    def solve(self, target: float, low: float, high: float) -> float:
-        """A short binary fraction strictly between low and high with about this phase."""
+    def solve(self, target: float, low: float) -> float:
+        """A short binary fraction above `low` with about this phase."""
+        high = math.inf
         while True:
             x = _between(low, high)
             miss = self(x) - target
-            if abs(miss) < _SLACK or x < SMALLEST or high - low < low * _SHARPEST / 64:
+            if abs(miss) < _SLACK or x < SMALLEST or high - low < low * _APART:
                 return x
             low, high = (x, high) if miss < 0 else (low, x)
 
@@ -75,6 +94,11 @@ def _between(low: float, high: float) -> float:
     if low == 0:
         return math.ldexp(1, math.frexp(high)[1] - 4)
     return (low + high) / 2
+
+
+def _shortened(x: float) -> float:
+    mantissa, exponent = math.frexp(x)
+    return math.ldexp(round(mantissa * 2**13), exponent - 13)
 
 
 def _exact(x: float) -> fmpq:

@@ -17,6 +17,7 @@ from .poles import Family, unitarity_bound
 DEFAULT_TOLERANCE = fmpq(1, 10**30)
 MIN_TOLERANCE = fmpq(1, 10**250)
 MAX_POLES = 300
+MAX_DIFFERENCE = 100
 MAX_DELTA_MIN = 10**4
 MAX_TABLE_BITS = 2**33  # all coefficients of one block together
 
@@ -68,8 +69,8 @@ def read_request(
         d=dimension,
         spin=whole_spin,
         order=integer(order, "order", 0, limits.MAX_ORDER),
-        delta12=parameter(delta12, "delta12"),
-        delta34=parameter(delta34, "delta34"),
+        delta12=_difference(delta12, "delta12"),
+        delta34=_difference(delta34, "delta34"),
         tolerance=_tolerance(tolerance) if poles is None else None,
         poles=None if poles is None else integer(poles, "poles", 1, MAX_POLES),
         prec=integer(prec, "prec", 1, limits.MAX_PREC),
@@ -83,6 +84,16 @@ def read_request(
             f"{MAX_TABLE_BITS // 2**33} GiB of coefficients for one spin"
         )
     return request
+
+
+def _difference(value: object, name: str) -> fmpq:
+    difference = rational(value, name)
+    if abs(difference) > MAX_DIFFERENCE:
+        raise LimitError(
+            f"{name} = {short_text(difference)} is beyond the limit of ±{MAX_DIFFERENCE} "
+            "for rational blocks"
+        )
+    return difference
 
 
 def _tolerance(value: object) -> fmpq:

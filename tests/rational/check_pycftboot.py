@@ -1,0 +1,95 @@
+"""Load our scalar-blocks output in PyCFTBoot, and compare with PyCFTBoot's own tables.
+
+Run with a Python that has symengine and sympy:
+
+    python check_pycftboot.py PYCFTBOOT_FOLDER PATH_OF_DIAGONAL_BLOCKS
+"""
+
+import contextlib
+import io
+import os
+import subprocess
+import sys
+import tempfile
+
+NMAX, TOP_SPIN = 4, 3
+CASES = [("3", "0", "0"), ("3", "-0.5", "0.75"), ("3", "0.75", "0.75"), ("2.5", "0", "0")]
+EVEN_CASES = [("2", "0", "0"), ("2", "0.875", "0.875"), ("4", "-0.5", "0.75")]
+TOLERANCE = 1e-9
+
+
+def load(peer, command, d, delta12, delta34, spins=range(TOP_SPIN + 1), kept=30):
+    listed = ",".join(map(str, spins))
+    with tempfile.TemporaryDirectory() as folder, io.StringIO() as printed:
+        flags = (
+            f"--dim {d} --order 60 --max-derivs {NMAX} --spin-ranges {listed} --poles "
+            f"{kept} --delta-12 {delta12} --delta-34 {delta34} --precision=660 "
+            "--num-threads=1 --output-ab --output-poles"
+        )
+        subprocess.run([command, "scalar-blocks", *flags.split(), "-o", folder], check=True)
+        with contextlib.redirect_stdout(printed):
+            table = peer.ConformalBlockTable(3, 1, 0, 0, 0, name=folder)
+        # On any failure PyCFTBoot prints a line and computes the table in its arguments.
+        assert printed.getvalue() == "", printed.getvalue()
+    assert (table.k_max, len(table.table)) == (kept, len(spins))
+    return table
+
+
+def values(peer, table, spin, delta):
+    vector = table.table[spin]
+    denominator = peer.one
+    for pole in vector.poles:
+        denominator *= delta - pole
+    return [entry.subs(peer.delta, delta) / denominator for entry in vector.vector]
+
+
+def difference(peer, ours, theirs):
+    """The largest relative difference of any entry, for all spins at three values of delta."""
+    assert (ours.m_order, ours.n_order) == (theirs.m_order, theirs.n_order)
+    ratios = []
+    for spin in range(TOP_SPIN + 1):
+        for above in ("0.3", "2.7", "21.1"):
+            delta = peer.unitarity_bound(ours.dim, spin) + peer.RealMPFR(above, peer.prec)
+            pairs = zip(
+                *(values(peer, table, spin, delta) for table in (ours, theirs)), strict=True
+            )
+            ratios += [abs(float(x / y - 1)) for x, y in pairs]
+    assert all(ratio >= 0 for ratio in ratios), "a pole was read as NaN"
+    return max(ratios)
+
+
+def check_bound(peer, command):
+    """PyCFTBoot's own table puts the largest gap between 1.44114 and 1.44163 here."""
+    table = load(peer, command, "3", "0", "0", range(0, 17, 2), kept=8)
+    problem = peer.SDP(0.52, peer.ConvolvedBlockTable(table))
+    problem.set_option("maxThreads", 1)
+    verdicts = []
+    with tempfile.TemporaryDirectory() as folder:
+        for gap in (1.44114, 1.44163):
+            problem.set_bound(0, gap)
+            verdicts.append(problem.iterate(name=f"{folder}/gap{len(verdicts)}"))
+    print("allowed at the two ends:", *verdicts)
+    assert verdicts == [True, False]
+
+
+def main(folder, command):
+    os.chdir(folder)
+    sys.path.insert(0, ".")
+    import bootstrap as peer
+
+    for case in CASES + EVEN_CASES:
+        ours = load(peer, command, *case)
+        d, delta12, delta34 = (peer.RealMPFR(text, peer.prec) for text in case)
+        if case in EVEN_CASES:  # PyCFTBoot's recursion needs a d that is not even
+            d += peer.RealMPFR("1e-40", peer.prec)
+        found = []
+        for k_max in (10, 20):
+            own = peer.ConformalBlockTable(d, k_max, TOP_SPIN, 1, NMAX - 1, delta12, delta34, True)
+            found.append(difference(peer, ours, own))
+        print("d, delta12, delta34 =", *case, "differ by {:.0e}, {:.0e}".format(*found), flush=True)
+        assert found[-1] < TOLERANCE
+    check_bound(peer, command)
+
+
+if __name__ == "__main__":
+    main(*map(os.path.abspath, sys.argv[1:]))
