@@ -48,9 +48,6 @@ def read_spins(spins: str | Iterable[object]) -> tuple[int, ...]:
     return tuple(sorted({integer(spin, "a spin", 0, limits.MAX_SPIN) for spin in spins}))
 
 
-_spins = read_spins
-
-
 def _groups(operators: Iterable[Operator | Sequence[Operator]]) -> tuple[tuple[Operator, ...], ...]:
     groups = tuple(tuple(item) if isinstance(item, Sequence) else (item,) for item in operators)
     if not all(group and all(isinstance(item, Operator) for item in group) for group in groups):

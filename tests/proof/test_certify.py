@@ -148,6 +148,16 @@ def test_a_sign_change_at_huge_delta_is_violated():
     assert check.status == "violated" and check.at > 10**19 and check.value < 0
 
 
+def test_an_even_order_is_decided_at_infinity():
+    problem = Problem(
+        o_n(3, "0.52"), d=3, order=2, spins="0-1", gaps=[Gap("singlet", 0, 9)], prec=64
+    )
+    weights = {(1, 1, 0): 1, (2, 0, 1): "0.01"}  # F₊ has no component (2, 0) to outgrow (0, 1)
+    alpha = [weights.get(component, 0) for component in problem.components]
+    assert alpha.count(0) == len(alpha) - 2
+    assert continuum(certify(problem, alpha), "singlet")[0].status == "proved"
+
+
 @given(
     dimensions,
     st.sampled_from([z2_mixed("0.6", "1.3"), o_n(3, "0.7")]),

@@ -7,7 +7,7 @@ from diagonal_blocks import Block, LimitError, PoleError
 from diagonal_blocks.balls import precision
 from diagonal_blocks.parameters import Parameters
 from diagonal_blocks.rational.poles import Family, unitarity_bound
-from diagonal_blocks.rational.proof import series
+from diagonal_blocks.rational.proof import enclosure, series
 from diagonal_blocks.rational.proof.enclosure import enclose
 from diagonal_blocks.series import coefficients
 from tests.proof.helpers import differences, dimensions, offsets, taylor
@@ -24,11 +24,11 @@ def compare(family, x, order=5, bits=40):
     start = unitarity_bound(d, spin)
     block = Block(d=d, delta=start + x, spin=spin, delta12=-2 * a, delta34=2 * b)
     with precision(bits + 600):
-        enclosure = enclose(family, start, order, bits)
+        denominator, table = enclose(family, start, order, bits)
         true = taylor(block.derivatives(order, prec=bits + 700))
-        factor = (12 - 8 * arb(2).sqrt()) ** arb(start + x) / enclosure.denominator(x)
-        assert enclosure.taylor.keys() == true.keys()
-        return [(enclosure.taylor[key](arb(x)) * factor, true[key]) for key in true]
+        factor = (12 - 8 * arb(2).sqrt()) ** arb(start + x) / denominator(x)
+        assert table.keys() == true.keys()
+        return [(table[key](arb(x)) * factor, true[key]) for key in true]
 
 
 def encloses(family, x, **options):
@@ -45,6 +45,18 @@ def test_the_enclosure_is_narrow(x):
     pairs = compare(family_of(3, 2, "0.3", "-0.7"), x, bits=120)
     largest = max(true.abs_upper() for _, true in pairs)
     assert all(ball.rad() < largest * 2.0**-80 for ball, _ in pairs)
+
+
+@given(dimensions, st.integers(0, 12), differences, differences, st.integers(0, 3))
+def test_the_dropped_power_cancels_for_any_sums(d, spin, delta12, delta34, which):
+    family, start = family_of(d, spin, delta12, delta34), fmpq(20)
+    sums = [arb_poly([int(k == which)]) for k in range(4 if spin else 3)]
+    with precision(200):
+        seeds = enclosure._first_derivatives(family, start, sums)
+        table = enclosure._whole_table(family, start, seeds, 8)
+    for (m, n), h in table.items():
+        assert h.degree() <= m + 2 * n
+        assert n == 0 or abs(h[m + 2 * n]) < 1e-40
 
 
 def test_without_the_tail_the_true_table_is_missed(monkeypatch):

@@ -13,7 +13,7 @@ from diagonal_blocks.bootstrap.certificate.checks import Checker
 from diagonal_blocks.bootstrap.certificate.report import Certificate
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.pmp import SUFFIXES, RunOptions
-from diagonal_blocks.bootstrap.problem import Problem, _spins
+from diagonal_blocks.bootstrap.problem import Problem, read_spins
 from diagonal_blocks.bootstrap.records import (
     FUNCTIONAL,
     RECORD,
@@ -51,7 +51,7 @@ def certify(
     """
     engine = Engine(**run)
     problem, alpha = _read(source, functional)
-    covered = tuple(sorted({*problem.spins, *_spins(spins)}))
+    covered = tuple(sorted({*problem.spins, *read_spins(spins)}))
     checker, objective = Checker(problem, alpha), problem.objective
     if objective is None:
         checks = [checker.positive("identity", problem.system.identity)]

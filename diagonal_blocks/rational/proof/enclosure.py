@@ -58,7 +58,14 @@ def enclose(family: Family, start: fmpq, order: int, bits: int) -> Enclosure:
     count = min(order + 1, 4 if family.spin else 3)
     denominator, sums = moments(family, start, int(bits / BITS_PER_TERM), count)
     table = _whole_table(family, start, _first_derivatives(family, start, sums), order)
-    return Enclosure(denominator, {key: h * taylor_weight(*key) for key, h in table.items()})
+    # Off the diagonal the highest power cancels exactly. Left as a ball around zero, it would
+    # hide the sign at infinity of any functional without the component (order, 0).
+    degree = max(total.degree() for total in sums)
+    taylor = {
+        (m, n): (h.truncate(degree + m + 2 * n) if n else h) * taylor_weight(m, n)
+        for (m, n), h in table.items()
+    }
+    return Enclosure(denominator, taylor)
 
 
 def _power_series(exponent: fmpq, slope: int, count: int) -> arb_poly:
