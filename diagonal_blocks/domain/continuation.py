@@ -54,7 +54,9 @@ def continued(parameters: Parameters, z: fmpq | Complex, bits: int, start: float
     order = len(equation.coefficients) - 1
     spare = plane_bits(z)
     with precision(spare):
-        target = number(Radial(z).rho).mid()
+        rho = Radial(z).rho.mid()
+        # Rounding must not move the start across the cut of ρ^Δ.
+        target = rho if real else acb(rho.real, abs(rho.imag))
         chain = discs(equation, starting_point(target, start), target, max(400, bits // 4))
         bits += 16 + _lost_bits(parameters, chain, target)
     _check_work(chain, bits)

@@ -165,7 +165,8 @@ def _targets(
         if span.radius
     ]
     with precision(bits + 32):
-        scale = max(x.abs_upper() for x in centre) or arb(1)
+        largest = max(x.abs_upper() for x in centre)
+        scale = largest if largest > 0 else arb(1)
         targets = []
         for x, *others in zip(centre, *moved, strict=True):
             floor = (scale if x.contains(0) else x.abs_upper()) * arb(2) ** -bits

@@ -46,7 +46,7 @@ def on_grid(x: Any, unit: arb) -> Any:
 
 
 def starting_point(target: Any, modulus: float) -> Any:
-    """A point of this modulus on the ray to `target`, not below the real axis unless that is."""
+    """A short point of about this modulus towards `target`, on the same side of the real axis."""
     return on_grid((target / abs(target).mid() * modulus).mid(), arb(modulus))
 
 
@@ -75,6 +75,8 @@ def discs(equation: Equation, start: Any, target: Any, stiffness: int) -> list[D
             )
         if disc.rate > 2 * stiffness:
             continue
+        # In this half of the unit disc the block is single-valued, so the route does not matter.
+        assert abs(centre) < 1 and (centre / target).real > 0
         chain.append(disc)
         if distance < radius * 0.999:
             return chain

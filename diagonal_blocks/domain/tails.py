@@ -5,8 +5,8 @@ The proof, by a majorant in the L² norm on the sphere, is in docs/proofs/off-di
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import count, islice, pairwise
 from typing import NamedTuple
 
 from flint import arb
@@ -61,39 +61,54 @@ class Expansion:
         gap = radial.radial_gap(n, self.delta, self.eps)
         return arb(gap + radial.angular_gap(max(self.spin - n, 0), self.spin, self.eps)).lower()
 
+    def strength(self) -> arb:
+        """v, such that the potential's term of order r^k is at most v·k for real angles."""
+        alpha, beta, gamma = radial.potential(self.eps, self.a, self.b)
+        larger = max((alpha + beta).abs_upper(), (alpha - beta).abs_upper())
+        return arb(2 * larger + abs(gamma) / 2).upper()
+
+    def norms(self) -> Iterator[arb]:
+        """m_0, m_1, …: upper bounds for the L² norms of the levels."""
+        strength, known = self.strength(), self._opening_norms()
+        plain = weighted = arb(0)  # Σ m_k and Σ (n − k) m_k, over k < n
+        for n in count():
+            if n < len(known):
+                norm = known[n]
+            else:
+                gap = self.least_gap(n)
+                assert gap > 0
+                norm = (strength * weighted / gap).upper()
+            yield norm
+            plain += norm
+            weighted += plain
+
+    def spreads(self) -> Iterator[arb]:
+        """K_0, K_1, …: level n is at most K_n times its norm. K_(n+1)/K_n falls with n."""
+        excess = 2 * self.eps.upper().max(0) + 1
+        square = 2 / (1 + 2 * self.eps.lower().min(0))
+        for degree in count():
+            if degree >= self.spin:
+                yield square.sqrt()
+            square *= 1 + excess / (degree + 1)
+
     def truncation(self, larger: arb, smaller: arb, bits: int) -> Truncation:
-        """For |x| ≤ larger < 1 and |y/x| ≤ smaller/larger, with an error near 2^−bits."""
+        """For |x|, |y| ≤ larger < 1 and |xy| ≤ larger · smaller, with an error near 2^−bits."""
         with precision(self.bits):
-            alpha, beta, gamma = radial.potential(self.eps, self.a, self.b)
-            strength = (2 * max_abs(alpha + beta, alpha - beta) + abs(gamma) / 2).upper()
-            known = self._opening_norms()
-            target = arb(2) ** -bits
-            # A level is at most √spread times its L² norm.
-            excess = 2 * self.eps.upper().max(0) + 1
-            spread = 2 / (1 + 2 * self.eps.lower().min(0))
-            for j in range(1, self.spin + 1):
-                spread *= (j + excess) / j
-            plain = weighted = largest = total = arb(0)  # Σ m_k, Σ (n − k) m_k, max m_k, the head
-            for n in range(MAX_LEVELS + 1):
-                size = spread.sqrt() * larger**n
-                growth = (self.spin + n + 1 + excess) / (self.spin + n + 1)
-                if n < len(known):
-                    norm = known[n]
-                else:
-                    gap = self.least_gap(n)
-                    assert gap > 0
-                    shrink = (1 - (strength / gap).sqrt()).lower()
-                    ratio = (larger * growth.sqrt() / shrink).upper()
+            strength, target = self.strength(), arb(2) ** -bits
+            largest = head = arb(0)  # max m_k and Σ m_k K_k larger^k, over k < n
+            terms = zip(range(MAX_LEVELS + 1), self.norms(), pairwise(self.spreads()), strict=False)
+            for n, norm, (spread, following) in terms:
+                size = spread * larger**n
+                if n >= len(self.opening):
+                    # From here on the norm of level k is at most largest / shrink^k.
+                    shrink = (1 - (strength / self.least_gap(n)).sqrt()).lower()
+                    ratio = (larger * following / spread / shrink).upper()
                     if shrink > 0 and ratio < 1:
                         tail = (largest * size / shrink**n / (1 - ratio)).upper()
                         if tail <= target:
-                            return _narrowed(n, total, tail, (smaller / larger).upper(), target)
-                    norm = (strength * weighted / gap).upper()
-                plain += norm
-                weighted += plain
+                            return _narrowed(n, head, tail, (smaller / larger).upper(), target)
                 largest = max(largest, norm)
-                total += norm * size
-                spread *= growth
+                head += norm * size
         raise LimitError(
             f"off the diagonal this needs more than the limit of {MAX_LEVELS} levels of "
             "descendants; lower the precision, or take a point with smaller |rho|"
@@ -114,14 +129,10 @@ class Expansion:
         return norms
 
 
-def max_abs(*balls: arb) -> arb:
-    return max(ball.abs_upper() for ball in balls)
-
-
-def _narrowed(count: int, head: arb, tail: arb, ratio: arb, target: arb) -> Truncation:
+def _narrowed(depth: int, head: arb, tail: arb, ratio: arb, target: arb) -> Truncation:
     """Entry i of a level has a factor |y/x|^i, so far from |x| = |y| only the first few matter."""
-    for width in range(1, count):
+    for width in range(1, depth):
         head *= ratio
         if head <= target:
-            return Truncation(count, width, (tail + head).upper())
-    return Truncation(count, count, tail)
+            return Truncation(depth, width, (tail + head).upper())
+    return Truncation(depth, depth, tail)

@@ -65,3 +65,12 @@ def test_the_rate_covers_the_largest_coefficient_on_the_disc(pole):
     # y' = 50 y / (pole − t): near a pole, its Taylor polynomial alone says too little.
     floor = (arb(pole) - 1).lower()
     assert growth_rate([arb_poly([50]), arb_poly([pole, -1])], floor) >= 49.99 / floor
+
+
+def test_the_residual_is_divided_by_the_least_leading_coefficient(monkeypatch):
+    # (1 − x) y' = y/1000, almost up to the singular point, with the series cut after two terms.
+    whole = stepper._taylor_polynomial
+    monkeypatch.setattr(stepper, "_taylor_polynomial", lambda *x: whole(*x).truncate(2))
+    end = 1 - arb(2) ** -10
+    disc = Equation([fmpz_poly([-1]), fmpz_poly([1000, -1000])]).disc(arb(0), end)
+    assert advance(disc, [arb(1)], end, 10)[0].contains((1 - end) ** fmpq(-1, 1000))
