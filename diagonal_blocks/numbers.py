@@ -17,7 +17,7 @@ _PASTED = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2013", "-") | {"\u204
 _DECIMAL = re.compile(
     r"([+-]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?"
     r"(?:``?[0-9]*(?:\.[0-9]*)?)?"  # Mathematica's precision mark says nothing about the value
-    r"(?:(?:[eEdD]|\*\^)([+-]?)0*([0-9]+))?"
+    r"(?:(?:[eEdD]|\*\^)([+-]?)([0-9]+))?"
 )
 _COMPLEX_SIGN = re.compile(r"(?<![eEdD^/])[+-]")
 
@@ -205,6 +205,7 @@ def _decimal(part: str, text: str, name: str) -> fmpq:
     mantissa = fmpz(whole + fraction)
     if mantissa == 0:
         return fmpq(0)
+    exponent = exponent.lstrip("0")
     if len(exponent) > 9:
         raise _too_long(name)
     power = int(exponent_sign + (exponent or "0")) - len(fraction)

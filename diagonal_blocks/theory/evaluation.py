@@ -77,7 +77,7 @@ def deliver(
     formula: Callable[..., acb], points: list[Point], delta: fmpq, prec: object
 ) -> arb | acb:
     """The formula at the points to `prec` bits, or as well as the radii of the points allow."""
-    bits = integer(prec, "prec", 2, MAX_PREC)
+    bits = integer(prec, "prec", 1, MAX_PREC)
     is_real = all(isinstance(z, fmpq | arb) and z >= 0 for z in points)
 
     def balls() -> list[acb]:

@@ -106,6 +106,9 @@ def block_4d(
 
     points = [read_point(z, "z"), read_point(zbar, "zbar")]
     same = type(points[0]) is type(points[1]) and points[0] == points[1]
+    x, y = points
+    if isinstance(x, arb | acb) and isinstance(y, arb | acb) and acb(x).overlaps(acb(y)):
+        raise InputError("in the d = 4 closed form, balls for z and zbar must not meet; use Block")
     return deliver(diagonal if same else formula, points, p.delta, prec)
 
 

@@ -5,9 +5,13 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from .. import derivatives, series
+from .. import series
 from ..balls import DEFAULT_PREC, refine
-from ..errors import InputError
+from ..derivatives.along import along, jet_length
+from ..domain.continuation import jet
+from ..domain.plane import require_in_plane
+from ..domain.spans import Span
+from ..errors import InputError, PoleError
 from ..generated import spin_recursions
 from ..numbers import integer, rational, short_text
 from ..parameters import Parameters, read_parameters
@@ -104,6 +108,7 @@ def spin_tower(
     at = rational(z, "z")
     if not 0 < at < 1:
         raise InputError(f"z must lie strictly between 0 and 1, not {short_text(at)}")
+    require_in_plane(Span(at), "z")
     steps = {
         (k, spin): _step(base._replace(delta=base.delta + k + 1, spin=fmpq(spin - 1)))
         for spin in range(1, top + 1)
@@ -132,7 +137,7 @@ def spin_tower(
 
 def _step(p: Parameters) -> tuple[SpinTerm, ...]:
     terms = _terms("combined", p)
-    if terms[1].constant == 0:
+    if not any(term.spin > p.spin and term.constant != 0 for term in terms):
         raise InputError(
             f"the recursion does not determine the block with delta = {short_text(p.delta - 1)} "
             f"and spin {p.spin + 1}: its coefficient vanishes; use Block"
@@ -141,8 +146,13 @@ def _step(p: Parameters) -> tuple[SpinTerm, ...]:
 
 
 def _scalar(p: Parameters, at: fmpq, order: int, bits: int) -> arb_poly:
-    jet = series.jet(p, at, derivatives.jet_length(p, order), bits)
-    table = derivatives.DerivativeTable(
-        derivatives.from_jet(p, at, jet, order, "ts"), order, at, "ts", bits, p.d == 1
-    )
-    return arb_poly([table[m, 0] / arb.fac_ui(m) for m in range(order + 1)])
+    try:
+        first = jet(p, at, jet_length(p, order), bits)
+    except PoleError:
+        if order == 0:  # this is the tower's own scalar
+            raise
+        raise InputError(
+            f"the tower needs the scalar with delta = {short_text(p.delta)}, "
+            "which is on a pole; use Block"
+        ) from None
+    return arb_poly([h / arb.fac_ui(m) for m, h in enumerate(along(p, at, first, order))])

@@ -65,6 +65,7 @@ def test_forms_of_a_real_number(value, expected):
         ("", "not a number"),
         (".", "not a number"),
         ("1e", "not a number"),
+        pytest.param("1e" + "0" * 10**5 + "x", "not a number", id="long"),
         ("1/2/3", "not a number"),
         ("1 5", "not a number"),
         ("--1", "not a number"),

@@ -102,6 +102,12 @@ def test_tower_against_the_evaluator(arguments, z, prec):
         assert_encloses(value, Block(spin=spin, **arguments).diagonal(z, prec + 60), prec)
 
 
+def test_tower_close_to_one():
+    z = 1 - fmpq(1, 10**40)
+    value = spin_tower(z, d=3, delta=5, max_spin=2, prec=64)[2]
+    assert_encloses(value, Block(d=3, delta=5, spin=2).diagonal(z, 128), 64)
+
+
 @pytest.mark.parametrize(("d", "delta", "top"), [(3, 3, 2), (2, 4, 4), (4, 22, 20)])
 def test_tower_reaches_conserved_currents(d, delta, top):
     value = spin_tower(HALF, d=d, delta=delta, max_spin=top)[-1]
@@ -116,6 +122,8 @@ def test_tower_reaches_conserved_currents(d, delta, top):
         (lambda: spin_recursion("inverse", d=3, delta=4, spin=HALF), InputError, "negative spin"),
         (lambda: spin_tower(HALF, d=3, delta=2, max_spin=2), InputError, "does not determine"),
         (lambda: spin_tower(HALF, d=3, delta=fmpq(1, 2), max_spin=0), PoleError, "pole"),
+        (lambda: spin_tower(HALF, d=1, delta=5, max_spin=2), InputError, "does not determine"),
+        (lambda: spin_tower(HALF, d=6, delta=0, delta12=-5, max_spin=2), InputError, "needs the"),
         (lambda: spin_tower(1, d=3, delta=4, max_spin=2), InputError, "between 0 and 1"),
         (lambda: spin_tower(HALF, d=3, delta=400, max_spin=101), LimitError, "100"),
     ],
