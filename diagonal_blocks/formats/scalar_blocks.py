@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from math import comb, factorial
+from math import comb, factorial, floor, log10
 from pathlib import Path
 from typing import NamedTuple
 
@@ -199,16 +199,23 @@ def _decimal(top: fmpz, bottom: fmpz, digits: int) -> str:
     """Round to `digits` digits. There is no exponent, as no spelling of one suits all readers."""
     if top == 0:
         return "0"
-    places = digits - (top.bit_length() - bottom.bit_length()) * 30103 // 100000 + 1
-    while True:
-        up, down = fmpz(10) ** max(places, 0), fmpz(10) ** max(-places, 0) * bottom
-        text = str((2 * abs(top) * up + down) // (2 * down))
-        if len(text) == digits:
-            break
+    # This is one place too many at most, and only beside a power of ten.
+    places = digits - 1 - floor(_log10(abs(top)) - _log10(bottom) - 1e-6)
+    while len(text := _rounded(abs(top), bottom, places)) > digits:
         places -= 1
     text = text.zfill(places + 1) + "0" * -places
     point = len(text) - max(places, 0)
     return f"{'-' if top < 0 else ''}{text[:point]}.{text[point:]}"
+
+
+def _log10(number: fmpz) -> float:
+    dropped = max(number.bit_length() - 60, 0)
+    return log10(int(number >> dropped)) + dropped * log10(2)
+
+
+def _rounded(top: fmpz, bottom: fmpz, places: int) -> str:
+    up, down = fmpz(10) ** max(places, 0), fmpz(10) ** max(-places, 0) * bottom
+    return str((2 * top * up + down) // (2 * down))
 
 
 def _poles_text(poles: Sequence[fmpq], coords: str) -> str:

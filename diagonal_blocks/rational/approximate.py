@@ -14,8 +14,8 @@ from ..derivatives.coordinates import index
 from ..errors import InputError, LimitError
 from .block import RationalBlock
 from .fit import Seeds, Target, interpolate
-from .measure import error_at
-from .nodes import SMALLEST, checks, nodes
+from .measure import check_points, error_at
+from .nodes import SMALLEST, nodes
 from .poles import Pole, Ranking
 from .polynomials import all_numerators
 from .request import MAX_POLES, Request, read_request
@@ -113,19 +113,17 @@ def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Rational
     anchors = [-request.delta_min] if identity and request.delta_min > 0 and zeros[1:] else []
     points = nodes(zeros[: len(zeros) - len(anchors)])
     seeds = interpolate(target, points + anchors, bits)
-    rough = 0.0
     if not anchors and any(c * target.factor < 0 for c in _weight(request, seeds).coeffs()):
         # Negative residues have moved the zeros, perhaps onto the half-line. Nodes must follow.
         moved = _moved_zeros(request, ranking.kept)
         points = nodes([*moved, *zeros[len(moved) :]])
-        rough = 1 + 2 * max([abs(zero) for zero in moved if zero.real > 0], default=0)
         bits += 96  # nodes may now be very close to each other
         seeds = interpolate(target, points, bits)
 
     numerators = all_numerators(request.family, seeds.polynomials, request.order)
     error = max(
         error_at(target, numerators, seeds.scale, request.delta_min + x, bits)
-        for x in _checks(request, points, request.delta_min in poles, rough)
+        for x in check_points(request, points, request.delta_min in poles)
     )
     fields: dict[str, Any] = request._asdict() | {"poles": tuple(poles)}
     polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
@@ -174,12 +172,3 @@ def _sample_bits(request: Request, log_error: float) -> int:
     wanted = -max(log_error, math.log(_SMALLEST_ERROR)) / math.log(2)
     spread = 2 * (abs(request.delta12) + abs(request.delta34))  # of G's size along the half-line
     return max(int(wanted), 0) + 48 + request.order + int(spread)
-
-
-def _checks(request: Request, points: Sequence[fmpq], on_pole: bool, rough: float) -> list[fmpq]:
-    """The values of Δ − delta_min at which the error is measured."""
-    differences = abs(request.delta12) + abs(request.delta34)
-    reach = (request.order + request.delta_min + 2) * (8 + 2 * differences)
-    inner = checks(points, request.order, float(reach), rough)
-    # The limit Δ → ∞ is exact by construction. The last point would show it if it were not.
-    return [points[0] / 1024 if on_pole else fmpq(0), *inner, max(inner) * 2**20]

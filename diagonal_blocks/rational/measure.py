@@ -1,4 +1,4 @@
-"""The error of an approximation at one Δ, measured against a certified table."""
+"""The error of an approximation, measured against certified tables."""
 
 from __future__ import annotations
 
@@ -12,7 +12,34 @@ from ..balls import precision
 from ..derivatives import from_jet
 from ..derivatives.coordinates import index
 from .fit import Target
+from .nodes import peaks
 from .polynomials import HALF
+from .request import Request
+
+_BESIDE = fmpq(1, 7 * 2**20)  # at special Δ the block itself may vanish
+
+
+def check_points(request: Request, nodes: Sequence[fmpq], on_pole: bool) -> list[fmpq]:
+    """The values of Δ − delta_min at which to measure a fit with these nodes."""
+    differences = abs(request.delta12) + abs(request.delta34)
+    reach = (request.order + request.delta_min + 2) * (8 + 2 * differences)
+    inner = peaks(nodes, request.order, float(reach))
+    start = nodes[0] / 1024 if on_pole else fmpq(0)
+    # The limit Δ → ∞ is exact by construction. The last point would show it if it were not.
+    return [start, *inner, *_cusps(request), max(inner) * 2**20]
+
+
+def _cusps(request: Request) -> list[fmpq]:
+    """Where the block is less singular at z = 1, so that its high derivatives dip sharply.
+
+    The singularity comes with factors 1/Γ(λ + a) Γ(λ + b), for λ = (Δ ± ℓ)/2 and (Δ − ℓ)/2 − ε.
+    """
+    d, spin, a, b = request.family
+    tops = [
+        shift - 2 * c - request.delta_min for shift in (-spin, spin, spin + d - 2) for c in (a, b)
+    ]
+    cusps = {top - 2 * j for top in tops for j in range(int((top / 2).ceil()))}
+    return [x + _BESIDE for x in sorted(cusps)]
 
 
 def error_at(

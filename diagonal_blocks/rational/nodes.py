@@ -34,33 +34,31 @@ def nodes(zeros: Sequence[complex]) -> list[fmpq]:
     return [_exact(x) for x in sorted(found[1:])]
 
 
-def checks(at: Sequence[fmpq], order: int, reach: float, rough: float) -> list[fmpq]:
+def peaks(at: Sequence[fmpq], order: int, reach: float) -> list[fmpq]:
     """Values of x > 0 that show the largest error of a fit with the nodes `at`.
 
-    The error is an oscillation that peaks between nodes, under a smooth envelope. For x between
-    1 and `reach` the envelope has a hump about 2/√order wide in log x; elsewhere it is flatter.
-    Below x = `rough` it has cusps, because the block and its derivatives have zeros there.
+    The error is an oscillation that peaks between nodes, under an envelope. For x between 1 and
+    `reach` the envelope has a hump about 2/√order wide in log x. Elsewhere it is flatter.
     """
     ends = [float(x) for x in at]
-    peaks, cusps = [], []
+    middles = []
     for low, high in pairwise(ends):
         if high > 16 * low:  # after a node that hugs the threshold
-            peaks += [max(high / 1024, 2 * low), high * 3 / 8]
+            middles += [max(high / 1024, 2 * low), high * 3 / 8]
         elif high > low * (1 + 2**-8):  # or else they enclose a double zero of the block
-            peaks.append(math.sqrt(low * high))
-            cusps += [low + (high - low) * k / 8 for k in range(1, 8) if low < rough]
-    peaks += [4 * x for x in ends[-1:]]
+            middles.append(math.sqrt(low * high))
+    middles += [4 * x for x in ends[-1:]]
     if len(ends) < max(12, order / 3):
         # Wide gaps can hide a hump. Sevenths keep clear of the nodes.
         powers = range(int(reach).bit_length() + 7)
-        chosen = peaks + [k * 2**power / (7 * 128) for power in powers for k in (4, 6)]
+        chosen = middles + [k * 2**power / (7 * 128) for power in powers for k in (4, 6)]
     else:
         fine = min(math.exp(4 / math.sqrt(order + 1)), 3)
-        chosen = peaks[:2]
-        for x, following in pairwise([*peaks[2:], math.inf]):
+        chosen = middles[:2]
+        for x, following in pairwise([*middles[2:], math.inf]):
             if following > chosen[-1] * (fine if 1 < x < reach else 5):
                 chosen.append(x)
-    return [_exact(_shortened(x)) for x in chosen + cusps]
+    return [_exact(_rounded(x, x / 2**12)) for x in chosen]
 
 
 class _Phase:
@@ -93,12 +91,13 @@ def _between(low: float, high: float) -> float:
         return math.ldexp(1, math.frexp(low)[1])
     if low == 0:
         return math.ldexp(1, math.frexp(high)[1] - 4)
-    return (low + high) / 2
+    return _rounded((low + high) / 2, (high - low) / 4)
 
 
-def _shortened(x: float) -> float:
-    mantissa, exponent = math.frexp(x)
-    return math.ldexp(round(mantissa * 2**13), exponent - 13)
+def _rounded(x: float, step: float) -> float:
+    """The nearest multiple of the largest power of two up to `step`."""
+    power = math.frexp(step)[1] - 1
+    return math.ldexp(round(math.ldexp(x, -power)), power)
 
 
 def _exact(x: float) -> fmpq:

@@ -7,10 +7,12 @@ Run with a Python that has symengine and sympy:
 
 import contextlib
 import io
+import json
 import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 
 NMAX, TOP_SPIN = 4, 3
 CASES = [("3", "0", "0"), ("3", "-0.5", "0.75"), ("3", "0.75", "0.75"), ("2.5", "0", "0")]
@@ -35,24 +37,33 @@ def load(peer, command, d, delta12, delta34, spins=range(TOP_SPIN + 1), kept=30)
     return table
 
 
-def values(peer, table, spin, delta):
-    vector = table.table[spin]
+def values(peer, table, spin, text):
+    """A table's entries at one delta, without the factor rho^delta."""
+    vector, delta = table.table[spin], peer.RealMPFR(text, peer.prec)
     denominator = peer.one
     for pole in vector.poles:
         denominator *= delta - pole
     return [entry.subs(peer.delta, delta) / denominator for entry in vector.vector]
 
 
-def difference(peer, ours, theirs):
+def certified(peer, command, case, table, spin, text):
+    """The same from the command derivs."""
+    flags = "--d {} --delta12 {} --delta34 {} --coords ab --normalization pycftboot".format(*case)
+    flags += f" --delta {text} --spin {spin} --order {2 * NMAX - 1} --json"
+    output = subprocess.run([command, "derivs", *flags.split()], check=True, capture_output=True)
+    balls = json.loads(output.stdout)["derivatives"]
+    power = peer.r_cross ** peer.RealMPFR(text, peer.prec)
+    keys = zip(table.m_order, table.n_order, strict=True)
+    return [peer.RealMPFR(balls[f"{m},{n}"]["mid"], peer.prec) / power for m, n in keys]
+
+
+def difference(peer, ours, expected):
     """The largest relative difference of any entry, for all spins at three values of delta."""
-    assert (ours.m_order, ours.n_order) == (theirs.m_order, theirs.n_order)
     ratios = []
     for spin in range(TOP_SPIN + 1):
-        for above in ("0.3", "2.7", "21.1"):
-            delta = peer.unitarity_bound(ours.dim, spin) + peer.RealMPFR(above, peer.prec)
-            pairs = zip(
-                *(values(peer, table, spin, delta) for table in (ours, theirs)), strict=True
-            )
+        for above in (0.3, 2.7, 21.1):
+            text = f"{float(peer.unitarity_bound(ours.dim, spin)) + above:.2f}"
+            pairs = zip(values(peer, ours, spin, text), expected(spin, text), strict=True)
             ratios += [abs(float(x / y - 1)) for x, y in pairs]
     assert all(ratio >= 0 for ratio in ratios), "a pole was read as NaN"
     return max(ratios)
@@ -63,6 +74,8 @@ def check_bound(peer, command):
     table = load(peer, command, "3", "0", "0", range(0, 17, 2), kept=8)
     problem = peer.SDP(0.52, peer.ConvolvedBlockTable(table))
     problem.set_option("maxThreads", 1)
+    # At the default of 1e-30 a point this close to the edge can pass for primal feasible.
+    problem.set_option("primalErrorThreshold", 1e-60)
     verdicts = []
     with tempfile.TemporaryDirectory() as folder:
         for gap in (1.44114, 1.44163):
@@ -77,17 +90,22 @@ def main(folder, command):
     sys.path.insert(0, ".")
     import bootstrap as peer
 
-    for case in CASES + EVEN_CASES:
+    for case in CASES:
         ours = load(peer, command, *case)
         d, delta12, delta34 = (peer.RealMPFR(text, peer.prec) for text in case)
-        if case in EVEN_CASES:  # PyCFTBoot's recursion needs a d that is not even
-            d += peer.RealMPFR("1e-40", peer.prec)
         found = []
         for k_max in (10, 20):
             own = peer.ConformalBlockTable(d, k_max, TOP_SPIN, 1, NMAX - 1, delta12, delta34, True)
-            found.append(difference(peer, ours, own))
+            assert (ours.m_order, ours.n_order) == (own.m_order, own.n_order)
+            found.append(difference(peer, ours, partial(values, peer, own)))
         print("d, delta12, delta34 =", *case, "differ by {:.0e}, {:.0e}".format(*found), flush=True)
         assert found[-1] < TOLERANCE
+    # PyCFTBoot's own tables are not accurate in even d, so there only its reader is checked.
+    for case in EVEN_CASES:
+        ours = load(peer, command, *case)
+        found = difference(peer, ours, partial(certified, peer, command, case, ours))
+        print("d, delta12, delta34 =", *case, f"differ from derivs by {found:.0e}", flush=True)
+        assert found < TOLERANCE
     check_bound(peer, command)
 
 

@@ -87,6 +87,17 @@ def test_the_error_stays_small_beside_a_zero_of_the_block():
     assert true_error(block, middle) < 1e-20
 
 
+def test_the_tolerance_holds_where_high_derivatives_dip():
+    block = make((3, 0, "-4.01", "-6.94"), order=19, tolerance="1e-20")
+    assert true_error(block, "6.94") < 1.1 * block.error_estimate < 1e-20
+
+
+@pytest.mark.parametrize("name", ["scalar, starting on a pole", "d = 6"])
+def test_the_proved_error_is_within_the_tolerance_too(name):
+    block = make(FAMILIES[name], order=5, tolerance="1e-20")
+    assert block.error_estimate * 0.99 < block.error_bound() < 1e-20
+
+
 def test_the_limit_at_infinity_is_exact():
     block = make(FAMILIES["d = 6"], order=6, poles=3)
     near, far = (true_error(block, 10**power) for power in (4, 6))

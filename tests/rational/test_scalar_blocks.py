@@ -8,7 +8,7 @@ from flint import arb, fmpq, fmpq_poly
 from diagonal_blocks import Block
 from diagonal_blocks.balls import precision
 from diagonal_blocks.cli.app import run
-from diagonal_blocks.formats.scalar_blocks import pole_set
+from diagonal_blocks.formats.scalar_blocks import _decimal, pole_set
 from diagonal_blocks.rational.poles import Family, poles_at_level
 
 FLAGS = {
@@ -180,3 +180,17 @@ def test_bad_flags_are_refused_before_any_output(tmp_path, capsys, changes, stat
     assert write(tmp_path / "out", **changes) == status
     assert words in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [
+        (fmpq(1), "1.000"),
+        (fmpq(99999, 100000), "1.000"),
+        (fmpq(-2, 3000), "-0.0006667"),
+        (fmpq(123456), "123500."),
+        (fmpq(0), "0"),
+    ],
+)
+def test_coefficients_are_rounded_and_have_no_exponent(number, text):
+    assert _decimal(number.p, number.q, 4) == text
