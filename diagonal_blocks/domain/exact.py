@@ -51,4 +51,4 @@ def normalized(value: Any, parameters: Parameters, normalization: str, prec: int
 def typed(value: Any, *points: fmpq | arb | Complex | acb) -> arb | acb:
     """An `arb` if all the points are real and not negative, and else an `acb`."""
     real = all(isinstance(z, fmpq | arb) and z >= 0 for z in points)
-    return value if real else acb(value)  # type: ignore[no-any-return]
+    return value if real else acb(value)

@@ -113,7 +113,7 @@ class RadialFamily:
     def bounds(self, radii: Sequence[fmpq]) -> list[arb]:
         offsets = list(map(disc, radii))
         with precision(
-            self.expansion.bits + guard_bits(self.expansion.spin, self.kept, self.larger, False)
+            self.expansion.bits + guard_bits(self.expansion, self.kept, self.larger, False)
         ):
             x, y = (
                 Radial(z.point(), shift)

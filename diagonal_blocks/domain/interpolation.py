@@ -170,7 +170,7 @@ def _targets(
         targets = []
         for x, *others in zip(centre, *moved, strict=True):
             floor = (scale if x.contains(0) else x.abs_upper()) * arb(2) ** -bits
-            targets.append(max(floor.mid(), sum(abs(y - x) / 4 for y in others).mid()))
+            targets.append(max(floor.mid(), arb(sum(abs(y - x) / 4 for y in others)).mid()))
     return targets, bits + 16
 
 

@@ -13,7 +13,7 @@ from ..balls import precision, refine
 from ..errors import InputError, LimitError
 from ..generated.radial import gauge
 from .exact import typed
-from .levels import levels, summed
+from .levels import summed
 from .plane import Radial, is_conjugate
 from .spans import Span, displaced
 from .stepper import widened
@@ -59,16 +59,15 @@ def partial_sum(
     expansion: Expansion, offsets: Sequence[Any], kept: Truncation, s: Any, p: Any
 ) -> Any:
     """The kept part of the expansion at s = x + y and p = xy, off the centre of its box."""
-    d, delta, _, a, b = displaced(expansion.box, offsets)
-    opening = [[entry.enclose(offsets) for entry in level] for level in expansion.opening]
-    series = levels(d / 2 - 1, delta, expansion.spin, a, b, kept.width, opening)
-    return summed(islice(series, kept.depth), expansion.spin, d / 2 - 1, s, p)
+    eps = displaced(expansion.box, offsets)[0] / 2 - 1
+    series = islice(expansion.series(offsets, kept.width), kept.depth)
+    return summed(series, expansion.spin, eps, s, p)
 
 
-def guard_bits(spin: int, kept: Truncation, larger: arb, real: bool) -> int:
+def guard_bits(expansion: Expansion, kept: Truncation, larger: arb, real: bool) -> int:
     """Balls grow by 1 + √2 a level in the recursions, and faster still if they are complex."""
     growth = (2.45 if real else 3.3) * float(larger)
-    return 40 + 2 * spin + int(kept.depth * log2(max(growth, 1)))
+    return 40 + 2 * expansion.spin + expansion.lost_bits + int(kept.depth * log2(max(growth, 1)))
 
 
 def radial_value(
@@ -90,7 +89,7 @@ def radial_value(
 
     def compute(bits: int) -> list[Any]:
         kept = fixed or expansion.truncation(larger, smaller, bits - 24)
-        bits += guard_bits(expansion.spin, kept, larger, real)
+        bits += guard_bits(expansion, kept, larger, real)
         if kept.depth * min(kept.width, (kept.depth + expansion.spin) // 4) * bits > MAX_WORK:
             raise LimitError(
                 "off the diagonal this is beyond the limit on the size of the expansion; "

@@ -53,14 +53,17 @@ class Diagonal:
         limit = opening_limit(self.box)
         with precision(64 + max(span.real.height_bits() for span in self.box)):
             roots = self.resonances([span.offsets() for span in self.box])
-            last = max(int(root.upper().ceil().unique_fmpz()) for root in roots)
-            if any(root.contains(n) for root in roots for n in range(limit, last + 1)):
+            top = max(int(root.upper().ceil().unique_fmpz()) for root in roots)
+            if any(root.contains(n) for root in roots for n in range(limit, top + 1)):
                 raise LimitError(
                     "the ball holds a point where the series can have a pole at a level beyond "
-                    f"the limit of {limit}; give delta exactly, or nearer the unitarity bound"
+                    f"the limit of {limit - 1}; give delta exactly, or nearer the unitarity bound"
                 )
+            # Those of the unitarity bound always pay. A smaller polydisc avoids the others.
+            near = [n for n in range(limit) if any(x.overlaps(arb(n, 1 / 16)) for x in roots)]
+            last = max([min(top + 1, 2), *near])
         terms = [Ratio(FREE**0)]
-        for n in range(1, min(last + 2, limit)):
+        for n in range(1, last + 1):
             leading, *others = (row.subs({"free": fmpq(n)}) for row in self.rows)
             total = sum(u * p for p, u in zip(others, reversed(terms), strict=False))
             terms.append(total / Ratio(-leading))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import isqrt
 from typing import Any
 
 from flint import acb_poly, arb, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -21,7 +22,7 @@ _ONE = _RING.constant(1)
 
 # How many coefficients may be rational functions: of Δ alone, and of several parameters.
 MAX_OPENING = 32
-MAX_JOINT_OPENING = 8
+MAX_JOINT_OPENING = 6
 
 
 class Ratio:
@@ -50,10 +51,10 @@ class Ratio:
         return self * -1
 
     def __sub__(self, other: Any) -> Ratio:
-        return self + -other
+        return self + -_ratio(other)
 
     def __rsub__(self, other: Any) -> Ratio:
-        return -self + other
+        return -self + _ratio(other)
 
     def __rtruediv__(self, other: Any) -> Ratio:
         return _ratio(other) / self
@@ -98,8 +99,10 @@ def variables(box: Sequence[Span]) -> list[Ratio]:
 
 
 def opening_limit(box: Sequence[Span]) -> int:
+    """How many levels can be afforded as rational functions: fewer for long parameters."""
     joint = any(span.width != 0 for k, span in enumerate(box) if k != _DELTA)
-    return MAX_JOINT_OPENING if joint else MAX_OPENING
+    affordable = max(3, isqrt(2**16 // max(span.real.height_bits() for span in box)))
+    return min(MAX_JOINT_OPENING if joint else MAX_OPENING, affordable)
 
 
 def collapsed(polynomial: fmpq_mpoly, offsets: Sequence[Any]) -> acb_poly:

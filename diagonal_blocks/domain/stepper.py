@@ -38,11 +38,11 @@ class Equation:
     def __init__(self, coefficients: Sequence[fmpz_poly]) -> None:
         self.coefficients = list(coefficients)
         with precision(_BOUND_BITS):
-            self.singular_points = coefficients[-1].complex_roots()
+            self.singular_points: Any = coefficients[-1].complex_roots()
 
     def clearance(self, x: Any) -> arb:
         """A lower bound for the distance from x to the singular points."""
-        return min((x - point).abs_lower() for point, _ in self.singular_points)
+        return arb(min((x - point).abs_lower() for point, _ in self.singular_points))
 
     def floor(self, centre: Any, radius: arb) -> arb:
         """A lower bound for the leading coefficient on a disc without singular points."""

@@ -6,8 +6,9 @@ The proof, by a majorant in the L² norm on the sphere, is in docs/proofs/off-di
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count, islice, pairwise
-from typing import NamedTuple
+from itertools import chain, count, islice, pairwise
+from math import ceil
+from typing import Any, NamedTuple
 
 from flint import arb
 
@@ -19,6 +20,7 @@ from .ratios import opening_limit, variables
 from .spans import Span, displaced
 
 MAX_LEVELS = 5000
+MAX_UNSETTLED = 200  # levels with a divisor below 1
 
 
 class Truncation(NamedTuple):
@@ -36,25 +38,62 @@ class Expansion:
         self.box, self.spin = box, int(box[2].real)
         # Enough for the bounds, which divide by d − 1.
         self.bits = 64 + (1 / (box[0].real - box[0].width - 1)).ceil().bit_length()
-        with precision(self.bits):
+        # Enough to tell a divisor from zero, and for balls to pass through the first levels.
+        heights = box[0].real.height_bits() + box[1].real.height_bits()
+        with precision(self.bits + 3 * heights + 2 * MAX_UNSETTLED):
             self.offsets = [span.offsets() for span in box]
             d, self.delta, _, self.a, self.b = displaced(box, self.offsets)
             self.eps = d / 2 - 1
-            limit = opening_limit(box)
-            length = next((n for n in range(1, limit + 1) if self.least_gap(n) >= 1), None)
-        if length is None:
-            raise LimitError(
-                "off the diagonal, delta is too far below the unitarity bound: "
-                f"the limit is {limit} levels of descendants that can be null"
-            )
-        # Up to here a divisor can vanish, so these levels are found exactly and cancelled.
-        d, delta, _, a, b = variables(box)
-        self.opening: list[Level] = list(
-            islice(levels(d / 2 - 1, delta, self.spin, a, b, length), length)
-        )
-        for level in self.opening:
-            for entry in level:
+            self.settled = self._first_settled_level()
+            length = self._exact_length()
+            d, delta, _, a, b = variables(box)
+            exact = levels(d / 2 - 1, delta, self.spin, a, b, length)
+            self.opening: list[Level] = list(islice(exact, length))
+            for entry in chain.from_iterable(self.opening):
                 entry.require_finite(box)
+            # Dividing by nearly nothing costs bits, even where the quotient is moderate.
+            small = (self._least_divisor(n).min(1) for n in range(length, self.settled))
+            self.lost_bits = sum(ceil(-float(x.log_base(2))) for x in small)
+            self._first_norms = self._norms_before_settling()
+
+    def _first_settled_level(self) -> int:
+        """n0: from this level on, every divisor is at least 1."""
+        for n in range(1, MAX_UNSETTLED + 1):
+            if self.least_gap(n) >= 1:
+                return n
+        raise LimitError(
+            "off the diagonal, delta is too far below the unitarity bound: "
+            f"the limit is {MAX_UNSETTLED} levels of descendants that can be null"
+        )
+
+    def _exact_length(self) -> int:
+        """How many levels to find as rational functions: all with a divisor that can vanish."""
+        limit = opening_limit(self.box)
+        # Those of the unitarity bound always pay. Around balls, so do those that nearly vanish.
+        length = min(self.settled, 3)
+        margin = 1 / 16 if any(span.width != 0 for span in self.box) else 0
+        for n in range(length, self.settled):
+            if self._least_divisor(n) <= (n * margin if n < limit else 0):
+                length = n + 1
+        if length > limit:
+            raise LimitError(
+                f"off the diagonal, the expansion can have a pole here at level {length - 1}, "
+                f"beyond the limit of {limit - 1}; move delta, or give it with a smaller radius"
+            )
+        return length
+
+    def _least_divisor(self, n: int) -> arb:
+        gap = radial.radial_gap(n, self.delta, self.eps)
+        spins = range(self.spin + n, max(self.spin - n, 0) - 1, -2)
+        return arb(
+            min((gap + radial.angular_gap(j, self.spin, self.eps)).abs_lower() for j in spins)
+        )
+
+    def series(self, offsets: Sequence[Any], width: int) -> Iterator[Level]:
+        """The levels as balls, at these distances from the centre of the box."""
+        d, delta, _, a, b = displaced(self.box, offsets)
+        opening = [[entry.enclose(offsets) for entry in level] for level in self.opening]
+        return levels(d / 2 - 1, delta, self.spin, a, b, width, opening)
 
     def least_gap(self, n: int) -> arb:
         """A lower bound for the divisors of level n. Once positive, it never falls again."""
@@ -69,7 +108,7 @@ class Expansion:
 
     def norms(self) -> Iterator[arb]:
         """m_0, m_1, …: upper bounds for the L² norms of the levels."""
-        strength, known = self.strength(), self._opening_norms()
+        strength, known = self.strength(), self._first_norms
         plain = weighted = arb(0)  # Σ m_k and Σ (n − k) m_k, over k < n
         for n in count():
             if n < len(known):
@@ -99,7 +138,7 @@ class Expansion:
             terms = zip(range(MAX_LEVELS + 1), self.norms(), pairwise(self.spreads()), strict=False)
             for n, norm, (spread, following) in terms:
                 size = spread * larger**n
-                if n >= len(self.opening):
+                if n >= self.settled:
                     # From here on the norm of level k is at most largest / shrink^k.
                     shrink = (1 - (strength / self.least_gap(n)).sqrt()).lower()
                     ratio = (larger * following / spread / shrink).upper()
@@ -114,17 +153,16 @@ class Expansion:
             "descendants; lower the precision, or take a point with smaller |rho|"
         )
 
-    def _opening_norms(self) -> list[arb]:
+    def _norms_before_settling(self) -> list[arb]:
         """Upper bounds for the L² norms of the first levels, from ‖p_j‖² = β_1 ⋯ β_j."""
-        # Exact numbers within 2^−64 of a pole are fine: `enclose` evaluates around the centre.
         squares = [arb(1)]
-        for j in range(1, self.spin + len(self.opening)):
+        for j in range(1, self.spin + self.settled):
             squares.append((squares[-1] * lowering(j, self.eps)).upper())
         lowest = gegenbauer_at_two(self.spin, self.eps.lower())  # it rises with ε
         norms = []
-        for n, level in enumerate(self.opening):
+        for n, level in enumerate(islice(self.series(self.offsets, self.settled), self.settled)):
             pairs = zip(level, squares[self.spin + n :: -2], strict=False)
-            total = sum((abs(h.enclose(self.offsets)) * s.sqrt() for h, s in pairs), arb(0))
+            total = sum((abs(h) * s.sqrt() for h, s in pairs), arb(0))
             norms.append((total / lowest).upper())
         return norms
 

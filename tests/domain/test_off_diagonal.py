@@ -39,6 +39,8 @@ def test_closed_forms_at_low_precision(keywords, z, zbar, prec):
         ((4, "3.3", 1, "0.4", "0.3"), "0.999", "0.001", 30),
         ((4, "1003.3", 1000, "0.4", "0.3"), "0.5", "0.2", 100),
         ((4, "100000.3", 2, "0.4", "0.3"), "0.005", "0.002", 100),
+        ((4, "1.31415926", 60, "0.4", "0.3"), "0.5", "0.2", 60),
+        ((2, "-3." + "0" * 39 + "1", 1, "0.4", "0.3"), "0.5", "0.2", 60),
         ((4, "13.3", 2, "20.4", "10.3"), "0.5j", "0.6", 60),
         ((4, "1." + "0" * 29 + "1", 0, 0, "0.3"), "0.5", "0.2", 100),
         pytest.param((4, "3.3", 1, "0.4", "0.3"), "0.999", "0.9985", 100, marks=pytest.mark.slow),
@@ -56,7 +58,7 @@ def test_closed_forms_at_the_ends_of_the_domain(given_, z, zbar, prec):
 @pytest.mark.parametrize(
     "given_",
     [(4, 4, 2, 0, 0), (4, 3, 1, 0, "0.7"), (2, 2, 2, "0.7", 0), (2, 1, 1, 0, 0),
-     (2, 0, 0, 0, "0.7"), (4, 1, 0, 1, "0.3"), (4, 1, 1, 0, "0.3")],
+     (2, 0, 0, 0, "0.7"), (4, 1, 0, 1, "0.3"), (4, 1, 1, 0, "0.3"), (4, -3, 0, 1, 1)],
 )  # fmt: skip
 def test_removable_singularities_are_limits_in_delta(given_):
     d, delta, spin, delta12, delta34 = given_
@@ -194,7 +196,8 @@ def test_special_points():
         ({"delta": "0.3"}, "0.3", 0, InputError, "infinite"),
         ({"delta": 3, "delta12": 1, "delta34": 1}, "0.3", "0.2", PoleError, "pole"),
         ({"delta": 2}, "0.3", 0, PoleError, "pole"),
-        ({"spin": 100}, "0.3", "0.2", LimitError, "below the unitarity bound"),
+        ({"spin": 300}, "0.3", "0.2", LimitError, "below the unitarity bound"),
+        ({"spin": 0, "delta": "-265/17"}, "0.3", "0.2", LimitError, "beyond the limit of 31"),
     ],
 )
 def test_refusals(keywords, z, zbar, error, message):
