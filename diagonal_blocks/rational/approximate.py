@@ -15,12 +15,13 @@ from ..errors import InputError, LimitError
 from .block import RationalBlock
 from .fit import Seeds, Target, interpolate
 from .measure import check_points, error_at
-from .nodes import SMALLEST, nodes
+from .nodes import SMALLEST, nodes, on_half_line
 from .poles import Pole, Ranking
 from .polynomials import all_numerators
 from .request import MAX_POLES, Request, read_request
 
 _SAFETY = 4  # between the measured error and the tolerance, for peaks between the checks
+_ROUNDS = 8
 _SMALLEST_ERROR = 1e-300
 
 
@@ -156,10 +157,19 @@ def _moved_zeros(request: Request, kept: Sequence[Pole]) -> list[complex]:
     leading = kept[: 24 + int(abs(request.delta12) + abs(request.delta34))]
     target = Target(request._replace(order=0, prec=1), [pole.position for pole in leading])
     points = nodes([_zero_near(pole, request.delta_min) for pole in leading])
-    seeds = interpolate(target, points, _sample_bits(target.request, -4.0 * len(leading)))
-    with precision(53):
-        roots: list[Any] = _weight(request, seeds).complex_roots()
-    return [complex(root) for root, multiplicity in roots for _ in range(multiplicity)]
+    bits = _sample_bits(target.request, -4.0 * len(leading))
+    earlier: list[complex] = []
+    for attempt in range(_ROUNDS):
+        seeds = interpolate(target, points, bits + 96 * (attempt > 0))
+        with precision(64):
+            roots: list[Any] = _weight(request, seeds).complex_roots()
+        zeros = [complex(root) for root, multiplicity in roots for _ in range(multiplicity)]
+        # A fit with nodes near the block's zeros finds them more exactly, as Newton's method does.
+        hits = on_half_line(zeros)
+        if all(any(abs(x - y) < 1e-13 * abs(x) for y in earlier) for x in hits):
+            break
+        earlier, points = hits, nodes(zeros)
+    return zeros
 
 
 def _weight(request: Request, seeds: Seeds) -> fmpq_poly:

@@ -96,6 +96,9 @@ class RationalBlock:
     def error_bound(self) -> arb:
         """A proved upper bound on the error for every Δ ≥ delta_min.
 
+        Where the block itself has a zero, no error relative to it is bounded. Within about 1e-7
+        of that Δ the bound is relative to a small multiple of the next derivatives instead.
+
         >>> from diagonal_blocks import rational_block
         >>> rational_block(d=3, spin=2, order=3, tolerance="1e-10").error_bound() < 1e-6
         True

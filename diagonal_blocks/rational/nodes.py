@@ -20,11 +20,16 @@ _SLACK = 0.04  # radians; it lets points be short fractions, at which blocks are
 _APART = 2.0**-48  # keeps the nodes on a double zero distinct
 
 
+def on_half_line(zeros: Sequence[complex]) -> list[complex]:
+    """The zeros at x > 0, or close enough to there to need a node."""
+    return [zero for zero in zeros if abs(zero.imag) < zero.real / 1024]
+
+
 def nodes(zeros: Sequence[complex]) -> list[fmpq]:
     """One x for each zero of the weight, rising. Zeros may be complex or positive."""
     # A relative error is small beside a zero on the half-line only if a node sits on it.
     # The phase would just jump by π there, so the other nodes do not depend on such zeros.
-    hits = [zero for zero in zeros if abs(zero.imag) < zero.real / 1024]
+    hits = on_half_line(zeros)
     others = [zero for zero in zeros if zero not in hits]
     phase = _Phase(others)
     found = [0.0]

@@ -110,10 +110,18 @@ def test_a_zero_of_the_block_costs_only_its_neighbourhood(monkeypatch):
     assert block.error_bound() == arb.pos_inf()
 
 
-def test_a_double_zero_has_no_finite_bound():
+@pytest.mark.parametrize(("delta12", "delta34"), [("-7/8", "-7/8"), ("3.3", "5.1")])
+def test_a_double_zero_costs_only_its_neighbourhood(delta12, delta34):
     # In d = 2 the scalar block is a square on the diagonal.
-    block = rational_block(d=2, spin=0, order=1, delta12="3.3", delta34="5.1", poles=6)
-    assert block.error_bound() == arb.pos_inf()
+    block = rational_block(d=2, spin=0, order=2, delta12=delta12, delta34=delta34, tolerance=1e-9)
+    worst = max(true_error(block, fmpq(3, 2) ** k) for k in range(-15, 25))
+    assert worst <= block.error_bound() <= 1e-9
+
+
+@pytest.mark.parametrize(("d", "spin", "difference"), [(4, 3, "0.894"), (3, 1, "-0.8944761")])
+def test_a_loose_tolerance_holds_beside_a_zero(d, spin, difference):
+    family = {"d": d, "spin": spin, "delta12": difference, "delta34": difference}
+    assert rational_block(order=8, tolerance="1e-2", **family).error_bound() <= 1e-2
 
 
 def test_the_callers_context_is_neither_read_nor_changed():

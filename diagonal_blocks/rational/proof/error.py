@@ -43,18 +43,24 @@ class _Level(NamedTuple):
 def error_bound(block: RationalBlock) -> arb:
     """An exact number that the block's error never exceeds for Δ ≥ delta_min. It may be +∞.
 
-    If c[0, 0] changes sign, no approximation has a bounded error relative to it. The divisor for
-    k = 0 is then max(|c[0, 0]|, FLOOR · |c[1, 0]| / (1 + Δ)), which differs only beside a zero.
+    If c[0, 0] has a zero, no approximation has a bounded error relative to it. The divisors for
+    k = 0 and 1 then get the floors of `_with_floors`, which matter only beside a zero.
     """
     bits = min(_first_bits(block), MAX_BITS)
     while True:
         with precision(bits + 64):
-            levels = _levels(block, bits)
+            levels, diagonal = _levels(block, bits)
+            floored = _with_floors(levels, diagonal, block.delta_min)
+            if all(_is_negative_somewhere(sign * diagonal[0]) for sign in (1, -1)):
+                levels = floored
             seen = [ratio for level in levels for x in _SAMPLES for ratio in level.at(x)]
             largest = max([arb(0), *(ratio.abs_lower() for ratio in seen)])
             # More bits only make the bound sharper: it holds with any number of them.
             if bits == MAX_BITS or (seen and all(ratio.rad() * 1024 < largest for ratio in seen)):
-                return _supremum(levels, largest)
+                bound = _supremum(levels, largest)
+                # A double zero, as in d = 2, shows only as a failure to find a bound.
+                retry = not bound.is_finite() and levels is not floored
+                return _supremum(floored, largest) if retry else bound
         bits = min(bits + bits // 2, MAX_BITS)
 
 
@@ -64,9 +70,10 @@ def _first_bits(block: RationalBlock) -> int:
     return 64 + 3 * block.order - int(exponent) - mantissa.bit_length()
 
 
-def _levels(block: RationalBlock, bits: int) -> list[_Level]:
+def _levels(block: RationalBlock, bits: int) -> tuple[list[_Level], list[arb_poly]]:
+    """The levels k ≤ Λ, and the true c[m, 0] for m ≤ 2."""
     family = Family(block.d, block.spin, block.delta12 / -2, block.delta34 / 2)
-    true = enclose(family, block.delta_min, max(block.order, 1), bits)
+    true = enclose(family, block.delta_min, max(block.order, 2), bits)
     delta = fmpq_poly([block.delta_min, 1])
     denominator = prod((delta - pole for pole in block.poles), start=fmpq_poly([1]))
     common = common_denominator([true.denominator, denominator])
@@ -86,10 +93,23 @@ def _levels(block: RationalBlock, bits: int) -> list[_Level]:
         )
         for k in range(block.order + 1)
     ]
-    if _is_negative_somewhere(sizes[0, 0]) and _is_negative_somewhere(-sizes[0, 0]):
-        growth = arb_poly(1 + delta)
-        levels[0] = _Level([errors[0, 0] * growth], [sizes[0, 0] * growth, sizes[1, 0] * FLOOR])
-    return levels
+    return levels, [sizes[m, 0] for m in range(3)]
+
+
+def _with_floors(levels: list[_Level], diagonal: list[arb_poly], delta_min: fmpq) -> list[_Level]:
+    """The same, where (FLOOR / (1 + Δ))^(m − k) c[m, 0] may divide level k too, for k < m ≤ 2."""
+    growth = arb_poly([1 + delta_min, 1])
+    floored = [
+        _Level(
+            [error * growth ** (2 - k) for error in level.errors],
+            [
+                size * growth ** (2 - max(m, k)) * FLOOR ** max(m - k, 0)
+                for m, size in enumerate(diagonal)
+            ],
+        )
+        for k, level in enumerate(levels[:2])
+    ]
+    return floored + levels[2:]
 
 
 def _is_negative_somewhere(enclosure: arb_poly) -> bool:
