@@ -19,6 +19,10 @@ def _positive(value: object, name: str) -> fmpq:
     return number
 
 
+def _name(kind: str, **parameters: fmpq) -> str:
+    return f"{kind} with " + ", ".join(f"{k} = {exact_text(v)}" for k, v in parameters.items())
+
+
 def single(delta_phi: object) -> System:
     """⟨φφφφ⟩ for one real scalar. Its sector is ``even``.
 
@@ -27,7 +31,7 @@ def single(delta_phi: object) -> System:
     """
     phi = _positive(delta_phi, "delta_phi")
     even = Sector("even", spins="even", vector=[F_minus(phi, phi, phi, phi)])
-    return System([even], identity=Operator("even", 0, 0), name="single")
+    return System([even], identity=Operator("even", 0, 0), name=_name("single", delta_phi=phi))
 
 
 def o_n(n: object, delta_phi: object) -> System:
@@ -44,7 +48,8 @@ def o_n(n: object, delta_phi: object) -> System:
         Sector("traceless", spins="even", vector=traceless),
         Sector("antisymmetric", spins="odd", vector=[-minus, minus, -plus]),
     ]
-    return System(sectors, identity=Operator("singlet", 0, 0), name="o(n)")
+    name = _name("o(n)", n=rank, delta_phi=phi)
+    return System(sectors, identity=Operator("singlet", 0, 0), name=name)
 
 
 def z2_mixed(delta_sigma: object, delta_epsilon: object) -> System:
@@ -66,4 +71,5 @@ def z2_mixed(delta_sigma: object, delta_epsilon: object) -> System:
     ]
     odd = [0, 0, spin_sign * F_minus(s, e, s, e), F_minus(e, s, s, e), -F_plus(e, s, s, e)]
     sectors = [Sector("even", spins="even", vector=even), Sector("odd", spins="all", vector=odd)]
-    return System(sectors, identity=Operator("even", 0, 0, ope=[1, 1]), name="z2-mixed")
+    name = _name("z2-mixed", delta_sigma=s, delta_epsilon=e)
+    return System(sectors, identity=Operator("even", 0, 0, ope=[1, 1]), name=name)

@@ -64,8 +64,9 @@ def solve(
     """
     from diagonal_blocks import bootstrap
 
+    stated = read_problem(problem, margin)
     solution = bootstrap.solve(
-        read_problem(problem, margin),
+        stated,
         output,
         solver=read_solver(sdpb, sdpb_option, launcher, pmp2sdp),
         jobs=jobs,
@@ -79,7 +80,8 @@ def solve(
     if as_json:
         print(json.dumps(result, indent=2))
     else:
-        print(solution.verdict + (f": lambda^2 <= {result['bound']}" if "bound" in result else ""))
+        square = "mu^2" if stated.objective and stated.objective.ope else "lambda^2"
+        print(solution.verdict + (f": {square} <= {result['bound']}" if "bound" in result else ""))
     if solution.verdict == "undecided":
         raise BlockError(f"SDPB decided nothing ({solution.reason}). See {output / 'sdpb.log'}")
 

@@ -225,7 +225,7 @@ def terms_of(problem):
     return [t for row in problem.system.sector("m").vector[0] for e in row for t in e.terms]
 
 
-@pytest.mark.parametrize(("alpha", "status"), [(-1, "proved"), (1, "violated"), (0, "undecided")])
+@pytest.mark.parametrize(("alpha", "status"), [(-1, "proved"), (1, "violated"), (0, "violated")])
 def test_the_identity_must_be_strictly_positive(alpha, status):
     certificate = certify(small(), [alpha])
     assert (certificate.checks[0].role, certificate.checks[0].status) == ("identity", status)
@@ -314,3 +314,20 @@ def test_the_plot_has_a_panel_per_spin_and_marks_the_violation():
     scale = (12 - 8 * 2**0.5) ** delta * (1 + delta)
     assert marker.get_ydata()[0] == pytest.approx(-float(check.value) / scale)
     assert all(line.get_marker() != "X" for line in proved.lines)
+
+
+def test_the_report_names_the_system_and_every_restriction():
+    problem, alpha = example("stress-tensor")
+    scaled = certify(problem.replace(objective=Operator("even", 2, 3, ope=[10]), spins="0"), alpha)
+    assert "single with delta_phi = 0.5181489" in str(scaled)
+    record = scaled.as_json()
+    assert record["statement"].startswith("PROVED: mu^2 <= 0.002838")
+    assert record["checks"][0]["claim"].endswith("lambda = [10] mu")
+    assert record["problem"]["objective"]["ope"] == [["10"]]
+
+
+def test_the_normalization_is_an_operator_of_the_spectrum():
+    problem = Problem(single("0.52"), d=3, order=3, spins="0-2", gaps=[Gap("even", 0, 2)])
+    alpha = ["0.27", 1, "-0.56"]
+    assert certify(problem, alpha).proved
+    assert not certify(problem.replace(normalization=Operator("even", 0, "1.04")), alpha).proved

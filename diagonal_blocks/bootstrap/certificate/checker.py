@@ -58,6 +58,8 @@ def certify(
     else:
         checks = [checker.positive("objective", objective)]
     checks += map(checker.isolated, problem.operators)
+    if objective is None and problem.unit != problem.system.identity:
+        checks.append(checker.isolated([problem.unit]))  # the solver's verdict covers it too
     places = [(s.name, spin) for s in problem.system.sectors for spin in covered if s.allows(spin)]
     checks += engine.map(checker.continuum, places, "certifying")
     proved = all(check.status == "proved" for check in checks)

@@ -42,8 +42,9 @@ class Checker:
     def positive(self, role: Role, operator: Operator) -> Check:
         """The claim that α is strictly positive on an operator with one OPE coefficient."""
         value = self.value(operator)
-        status: Status = "proved" if value > 0 else "violated" if value < 0 else "undecided"
-        return showing(Check(role, operator.sector, operator.spin, operator.delta, status), value)
+        status: Status = "proved" if value > 0 else "violated" if value <= 0 else "undecided"
+        place = operator.sector, operator.spin, operator.delta
+        return showing(Check(role, *place, status, _group=(operator,)), value)
 
     def isolated(self, group: Sequence[Operator]) -> Check:
         """The claim that α is positive semidefinite on a group of isolated operators."""

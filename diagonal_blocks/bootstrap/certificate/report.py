@@ -11,6 +11,7 @@ from flint import arb, fmpq
 from diagonal_blocks.balls import ball_json, precision
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.numbers import exact_text
 
 if TYPE_CHECKING:
@@ -66,7 +67,8 @@ class Certificate:
     """The outcome of ``certify``. Printing it gives the report.
 
     ``proved`` is true when every one of ``checks`` is. ``bound`` is then the proved upper bound on
-    λ², if the problem has an objective. Nothing is claimed about spins outside ``spins``.
+    λ² (on μ², where λ = ``ope``·μ), if the problem has an objective. Nothing is claimed
+    about spins outside ``spins``.
 
     >>> certify("run").proved  # doctest: +SKIP
     True
@@ -95,6 +97,7 @@ class Certificate:
             "spins": list(self.spins),
             "not_covered": _caveat(self),
             "checks": [_check_json(check) for check in self.checks],
+            "problem": problem_record(self.problem),
         }
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
@@ -143,20 +146,36 @@ def _place(item: Check | Operator, relation: str = "=") -> str:
     return f"{item.sector}, spin {item.spin}, delta {relation} {exact_text(item.delta)}"
 
 
+def _operators(check: Check) -> str:
+    """The operators of a claim, each with the restriction on its OPE coefficients."""
+    return " together with ".join(map(_operator, check._group)) or _place(check)
+
+
+def _operator(operator: Operator) -> str:
+    if operator.ope is None:
+        return _place(operator)
+    rows = [", ".join(map(exact_text, row)) for row in operator.ope]
+    matrix = ", ".join(rows if len(operator.ope[0]) == 1 else [f"[{row}]" for row in rows])
+    return f"{_place(operator)}, lambda = [{matrix}] mu"
+
+
 def _subject(check: Check) -> str:
     if check.role == "identity":
         return "alpha > 0 on the identity"
     if check.role == "objective":
-        return f"alpha > 0 on the objective: {_place(check)}"
+        return f"alpha > 0 on the objective: {_operators(check)}"
     if check.role == "operator":
-        return "alpha >= 0 on " + " together with ".join(map(_place, check._group or [check]))
+        return f"alpha >= 0 on {_operators(check)}"
     return f"alpha >= 0 on {_place(check, '>' if check.pole else '>=')}"
 
 
 def _detail(check: Check) -> str:
     value = check.value
     if value is None:
-        return "" if check.at is None else f"no sign found near delta = {float(check.at):.10g}"
+        if check.at is None:
+            return ""
+        with precision(64):
+            return f"no sign found near delta = {arb(check.at).str(10, radius=False)}"
     name = "alpha" if len(check.rows) == 1 else f"det of rows {list(check.rows)}"
     where = "" if check.at is None else f" at delta = {exact_text(check.at)}"
     return f"{name} = {value.str(6, radius=value.rel_accuracy_bits() < 8)}{where}"
@@ -182,8 +201,9 @@ def _statement(certificate: Certificate) -> str:
     objective = certificate.problem.objective
     if objective is None:
         return f"PROVED: the crossing equations have no solution with {spectrum}."
+    bounded = "lambda" if objective.ope is None else "mu"
     return (
-        f"PROVED: lambda^2 <= {certificate.bound:f} for the objective ({_place(objective)}), "
+        f"PROVED: {bounded}^2 <= {certificate.bound:f} for the objective ({_operator(objective)}), "
         f"in every solution of the crossing equations with {spectrum}."
     )
 
