@@ -10,9 +10,8 @@ from . import derivatives, limits, series
 from .balls import DEFAULT_PREC
 from .derivatives.coordinates import coordinates_name
 from .domain import evaluation, exact
-from .domain.families import on_diagonal_only
 from .domain.plane import require_in_plane
-from .domain.spans import Span
+from .domain.spans import Span, on_diagonal_only
 from .errors import InputError
 from .normalization import constant_factor, normalization_name
 from .numbers import exact_text, integer, point, real, short_text

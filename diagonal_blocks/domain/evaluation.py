@@ -1,4 +1,7 @@
-"""Which method evaluates a block, by the kind of its parameters and points."""
+"""Which method evaluates a block, by the kind of its parameters and points.
+
+The methods are imported when they are needed, so that the command starts quickly.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +18,8 @@ from ..normalization import constant_factor
 from ..numbers import Complex, real, short_text
 from ..parameters import Parameters, parameter
 from . import exact
-from .families import RadialFamily, TableFamily, factor_over
-from .interpolation import enclose
-from .offdiagonal import radial_value, require_expansion
 from .plane import require_in_plane
-from .polydisc import Diagonal
 from .spans import Span
-from .tails import Expansion
 
 Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
 Point = fmpq | arb | Complex | acb
@@ -61,6 +59,9 @@ def table(
     """The values of a table; at order 0, anywhere on the cut plane but at z = 0."""
     if is_exact((*box, at)):
         return exact.table(centre(box), normalization, at.point(), order, coords, prec)
+    from .families import TableFamily
+    from .interpolation import enclose
+
     family = partial(TableFamily, normalization=normalization, order=order, coords=coords)
     return enclose(family, [*(span.shortened() for span in box), at], prec)
 
@@ -75,6 +76,9 @@ def diagonal(box: Box, normalization: str, z: Point, prec: int) -> arb | acb:
 
 
 def _at_origin(box: Box, normalization: str, prec: int) -> arb:
+    from .families import factor_over
+    from .polydisc import Diagonal
+
     # A pole in Δ is one at z = 0 too.
     if is_exact(box):
         series.coefficients(centre(box), 1, "rho")
@@ -97,6 +101,9 @@ def _vanishes(power: Span, otherwise: str) -> bool:
 
 def off_diagonal(box: Box, normalization: str, z: Point, zbar: Point, prec: int) -> arb | acb:
     """G(z, z̄)."""
+    from .offdiagonal import radial_value, require_expansion
+    from .tails import Expansion
+
     points = [Span.of(z), Span.of(zbar)]
     if points[0] == points[1] and is_exact(points):
         return diagonal(box, normalization, z, prec)
@@ -115,6 +122,9 @@ def off_diagonal(box: Box, normalization: str, z: Point, zbar: Point, prec: int)
         value = radial_value(Expansion(box), [fmpq(0)] * 5, [z, zbar], prec + 2)
         value = exact.normalized(value, centre(box), normalization, prec)
     else:
+        from .families import RadialFamily
+        from .interpolation import enclose
+
         family = partial(RadialFamily, normalization=normalization, prec=prec)
         (value,) = enclose(family, [*box, *points], prec)
     return exact.typed(value, z, zbar)

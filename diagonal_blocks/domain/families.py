@@ -16,7 +16,7 @@ from . import exact
 from .offdiagonal import guard_bits, moduli, partial_sum, prefactor, radial_value
 from .plane import Radial, clearance
 from .polydisc import Diagonal
-from .spans import Span, disc, displaced
+from .spans import Span, disc, displaced, on_diagonal_only
 from .tails import Expansion
 
 _PARAMETER_REACH = fmpq(1)
@@ -33,11 +33,6 @@ def factor_over(normalization: str, box: Sequence[Span], offsets: Sequence[Any])
     d, delta, _, _, _ = displaced(box, offsets)
     constant = constant_factor(normalization, d, box[2].real) * arb(1)
     return constant * (-delta * arb(4).log()).exp() if divides_by_four(normalization) else constant
-
-
-def on_diagonal_only(box: Sequence[Span]) -> bool:
-    d, _, spin, _, _ = box
-    return d == Span(fmpq(1)) or spin.width != 0 or spin.real.q != 1
 
 
 class TableFamily:
@@ -112,9 +107,7 @@ class RadialFamily:
 
     def bounds(self, radii: Sequence[fmpq]) -> list[arb]:
         offsets = list(map(disc, radii))
-        with precision(
-            self.expansion.bits + guard_bits(self.expansion, self.kept, self.larger, False)
-        ):
+        with precision(self.expansion.bits + guard_bits(self.expansion, self.kept, self.larger)):
             x, y = (
                 Radial(z.point(), shift)
                 for z, shift in zip(self.spans[5:], offsets[5:], strict=True)

@@ -13,7 +13,8 @@ from ..balls import precision, refine
 from ..errors import InputError, LimitError
 from ..generated.radial import gauge
 from .exact import typed
-from .levels import summed
+from .fixed_point import amplification, fixed_point_sum
+from .levels import Basis
 from .plane import Radial, is_conjugate
 from .spans import Span, displaced
 from .stepper import widened
@@ -58,16 +59,16 @@ def prefactor(parameters: Sequence[Any], x: Radial, y: Radial) -> Any:
 def partial_sum(
     expansion: Expansion, offsets: Sequence[Any], kept: Truncation, s: Any, p: Any
 ) -> Any:
-    """The kept part of the expansion at s = x + y and p = xy, off the centre of its box."""
+    """The kept part of the expansion at s = x + y and p = xy, all in ball arithmetic."""
     eps = displaced(expansion.box, offsets)[0] / 2 - 1
-    series = islice(expansion.series(offsets, kept.width), kept.depth)
-    return summed(series, expansion.spin, eps, s, p)
+    basis = Basis(expansion.spin, eps, s, p, kept.depth)
+    return basis.summed(islice(expansion.series(offsets, kept.width), kept.depth))
 
 
-def guard_bits(expansion: Expansion, kept: Truncation, larger: arb, real: bool) -> int:
-    """Balls grow by 1 + √2 a level in the recursions, and faster still if they are complex."""
-    growth = (2.45 if real else 3.3) * float(larger)
-    return 40 + 2 * expansion.spin + expansion.lost_bits + int(kept.depth * log2(max(growth, 1)))
+def guard_bits(expansion: Expansion, kept: Truncation, larger: arb) -> int:
+    """What three-term recursions lose in complex balls, which widen by up to 3.3 a level."""
+    growth = log2(max(3.3 * float(larger), 1))
+    return 40 + 2 * expansion.spin + expansion.lost_bits + int(kept.depth * growth)
 
 
 def radial_value(
@@ -81,31 +82,31 @@ def radial_value(
     with precision(64):
         larger, smaller = moduli(*map(Radial, points))
 
-    real = is_conjugate(*points) or all(isinstance(z, fmpq) for z in points)
-
     def scale() -> arb:
         parameters = displaced(expansion.box, offsets)
         return arb(abs(prefactor(parameters, *map(Radial, points))) * larger**expansion.spin)
 
     def compute(bits: int) -> list[Any]:
         kept = fixed or expansion.truncation(larger, smaller, bits - 24)
-        bits += guard_bits(expansion, kept, larger, real)
-        if kept.depth * min(kept.width, (kept.depth + expansion.spin) // 4) * bits > MAX_WORK:
+        rounding = amplification(expansion, kept.depth, larger)
+        unit = bits + max(int(float(rounding.log_base(2))), 0)
+        if kept.depth * min(kept.width, (kept.depth + expansion.spin) // 4) * unit > MAX_WORK:
             raise LimitError(
                 "off the diagonal this is beyond the limit on the size of the expansion; "
                 "lower the precision, or take a point with smaller |rho|"
             )
-        with precision(bits):
+        with precision(bits + guard_bits(expansion, kept, larger)):
             x, y = map(Radial, points)
             s, p = x.rho + y.rho, x.rho * y.rho
-            balls = [arb(offset) for offset in offsets]
-            factor = prefactor(displaced(expansion.box, balls), x, y)
+            parameters = displaced(expansion.box, offsets)
+            factor = prefactor(parameters, x, y)
             if is_conjugate(*points):
                 s, p, factor = s.real, p.real, factor.real
-            total = partial_sum(expansion, balls, kept, s, p)
-            if fixed is None:
-                total = widened(total, kept.error * larger**expansion.spin)
-            return [factor * total]
+            basis = Basis(expansion.spin, parameters[0] / 2 - 1, s, p, kept.depth)
+        with precision(unit + 32):
+            total, slack = fixed_point_sum(expansion, offsets, kept, basis, unit)
+            error = rounding * slack + (0 if fixed else kept.error)
+            return [factor * widened(total, error * larger**expansion.spin)]
 
     (value,) = refine(compute, prec, scale)
     return typed(value, *points)

@@ -62,8 +62,8 @@ class Ratio:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def is_zero(self) -> bool:
-        return self.top.is_zero()
+    def __eq__(self, other: object) -> bool:
+        return (self - other).top.is_zero()
 
     def enclose(self, offsets: Sequence[Any]) -> Any:
         """A ball with the values for all offsets in these balls; not finite near a pole."""

@@ -78,6 +78,12 @@ class Span(NamedTuple):
         return low, high
 
 
+def on_diagonal_only(box: Sequence[Span]) -> bool:
+    """Whether the blocks with d, Δ, ℓ, a and b in this box exist on the diagonal alone."""
+    d, _, spin, _, _ = box
+    return d == Span(fmpq(1)) or spin.width != 0 or spin.real.q != 1
+
+
 def power_of_two(number: fmpq) -> fmpq:
     """A power of two between a quarter of the positive `number` and `number` itself."""
     return fmpq(2) ** (number.p.bit_length() - number.q.bit_length() - 1)

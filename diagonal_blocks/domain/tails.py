@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice, pairwise
 from math import ceil
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import arb
@@ -46,8 +47,7 @@ class Expansion:
             self.eps = d / 2 - 1
             self.settled = self._first_settled_level()
             length = self._exact_length()
-            d, delta, _, a, b = variables(box)
-            exact = levels(d / 2 - 1, delta, self.spin, a, b, length)
+            exact = levels(variables(box), self.spin, length)
             self.opening: list[Level] = list(islice(exact, length))
             for entry in chain.from_iterable(self.opening):
                 entry.require_finite(box)
@@ -91,9 +91,8 @@ class Expansion:
 
     def series(self, offsets: Sequence[Any], width: int) -> Iterator[Level]:
         """The levels as balls, at these distances from the centre of the box."""
-        d, delta, _, a, b = displaced(self.box, offsets)
         opening = [[entry.enclose(offsets) for entry in level] for level in self.opening]
-        return levels(d / 2 - 1, delta, self.spin, a, b, width, opening)
+        return levels(displaced(self.box, offsets), self.spin, width, opening)
 
     def least_gap(self, n: int) -> arb:
         """A lower bound for the divisors of level n. Once positive, it never falls again."""
@@ -108,7 +107,11 @@ class Expansion:
 
     def norms(self) -> Iterator[arb]:
         """m_0, m_1, …: upper bounds for the L² norms of the levels."""
-        strength, known = self.strength(), self._first_norms
+        return self.majorant(self._first_norms, 0)
+
+    def majorant(self, known: Sequence[arb], forcing: int) -> Iterator[arb]:
+        """`known` up to n0, and then m_n = forcing + (v/D_n) Σ k m_(n−k)."""
+        strength = self.strength()
         plain = weighted = arb(0)  # Σ m_k and Σ (n − k) m_k, over k < n
         for n in count():
             if n < len(known):
@@ -116,7 +119,7 @@ class Expansion:
             else:
                 gap = self.least_gap(n)
                 assert gap > 0
-                norm = (strength * weighted / gap).upper()
+                norm = (forcing + strength * weighted / gap).upper()
             yield norm
             plain += norm
             weighted += plain
@@ -153,18 +156,19 @@ class Expansion:
             "descendants; lower the precision, or take a point with smaller |rho|"
         )
 
+    def basis_norms(self, depth: int) -> list[arb]:
+        """Upper bounds for ‖p_j‖/p_ℓ(2) with j < ℓ + depth, from ‖p_j‖² = β_1 ⋯ β_j."""
+        norms = [1 / gegenbauer_at_two(self.spin, self.eps.lower())]  # p_ℓ(2) rises with ε
+        for j in range(1, self.spin + depth):
+            norms.append(norms[-1] * lowering(j, self.eps).upper().sqrt())
+        return [norm.upper() for norm in norms]
+
     def _norms_before_settling(self) -> list[arb]:
-        """Upper bounds for the L² norms of the first levels, from ‖p_j‖² = β_1 ⋯ β_j."""
-        squares = [arb(1)]
-        for j in range(1, self.spin + self.settled):
-            squares.append((squares[-1] * lowering(j, self.eps)).upper())
-        lowest = gegenbauer_at_two(self.spin, self.eps.lower())  # it rises with ε
-        norms = []
-        for n, level in enumerate(islice(self.series(self.offsets, self.settled), self.settled)):
-            pairs = zip(level, squares[self.spin + n :: -2], strict=False)
-            total = sum((abs(h) * s.sqrt() for h, s in pairs), arb(0))
-            norms.append((total / lowest).upper())
-        return norms
+        norms = self.basis_norms(self.settled)
+        return [
+            sum(map(mul, map(abs, level), norms[self.spin + n :: -2]), arb(0)).upper()
+            for n, level in enumerate(islice(self.series(self.offsets, self.settled), self.settled))
+        ]
 
 
 def _narrowed(depth: int, head: arb, tail: arb, ratio: arb, target: arb) -> Truncation:

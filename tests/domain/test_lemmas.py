@@ -8,12 +8,16 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from diagonal_blocks import Block, series
-from diagonal_blocks.domain import continuation, families, interpolation
-from diagonal_blocks.domain.levels import gegenbauer_at_two, levels, lowering
+from diagonal_blocks.domain import continuation, families, interpolation, offdiagonal
+from diagonal_blocks.domain.fixed_point import amplification, fixed_point_sum
+from diagonal_blocks.domain.levels import Basis, gegenbauer_at_two, levels, lowering
+from diagonal_blocks.domain.offdiagonal import partial_sum
 from diagonal_blocks.domain.polydisc import Diagonal
 from diagonal_blocks.domain.spans import Span
-from diagonal_blocks.domain.tails import Expansion
+from diagonal_blocks.domain.tails import Expansion, Truncation
 from diagonal_blocks.parameters import read_parameters
+
+from .closed_forms import closed_form
 
 NO_OFFSETS = [acb(0)] * 5
 
@@ -43,7 +47,7 @@ def test_the_majorant_bounds_the_norm_of_each_level(given):
     squares = [arb(1)]
     for j in range(1, 40):
         squares.append(squares[-1] * lowering(j, eps))
-    exact = islice(levels(eps, arb(delta), spin, arb(a), arb(b), 40), 30)
+    exact = islice(levels([arb(x) for x in (d, delta, spin, a, b)], spin, 40), 30)
     for n, (level, bound) in enumerate(zip(exact, Expansion(box(*given)).norms(), strict=False)):
         square = sum(h * h * s for h, s in zip(level, squares[spin + n :: -2], strict=False))
         assert not square > (bound * gegenbauer_at_two(spin, eps)) ** 2
@@ -68,6 +72,27 @@ def test_the_error_covers_all_terms_of_the_majorant_that_are_left_out(monkeypatc
     sizes = [norm * spread * larger**n for n, norm, spread in terms]
     narrowed = (smaller / larger) ** kept.width * (kept.width < kept.depth)
     assert kept.error > sum(sizes[kept.depth :]) + narrowed * sum(sizes[: kept.depth])
+
+
+@pytest.mark.parametrize(
+    "given", [(3, "1.2", 0, 0, 0), (3, 5, 2, -8, 8), (12, "6.3", 0, 1, 0), ("1.1", 3, 2, -30, 3)]
+)
+def test_the_rounding_bound_holds_for_coarse_integers(given):
+    ctx.prec = 300
+    expansion, x = Expansion(box(*given)), arb(0.875)
+    kept = Truncation(60, 60, arb(0))
+    basis = Basis(expansion.spin, arb(read_parameters(*given).eps), 2 * x, x * x, kept.depth)
+    rounded, slack = fixed_point_sum(expansion, [fmpq(0)] * 5, kept, basis, 2)
+    error = abs(rounded - partial_sum(expansion, [arb(0)] * 5, kept, 2 * x, x * x))
+    assert slack < error < slack * amplification(expansion, kept.depth, x) * x**expansion.spin
+
+
+def test_the_result_carries_the_rounding(monkeypatch):
+    coarse = lambda *x: fixed_point_sum(*x[:4], x[4] // 4)  # noqa: E731
+    monkeypatch.setattr(offdiagonal, "fixed_point_sum", coarse)
+    value = Block(d=4, delta="2.3", spin=0)("0.5", "0.3", 100)
+    ctx.prec = 1500
+    assert value.contains(closed_form(4, "2.3", 0, 0, 0, "0.5", "0.3").real)
 
 
 def test_the_series_bound_sees_a_late_peak():
