@@ -4,7 +4,7 @@ from math import factorial
 
 import pytest
 from flint import acb, arb, ctx, fmpq
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block, InputError, LimitError, PoleError
@@ -27,7 +27,8 @@ def test_closed_forms_at_low_precision(keywords, z, zbar, prec):
     value = Block(**keywords)(z, zbar, prec)
     ctx.prec = 1000
     assert acb(value).overlaps(closed_form(**keywords, z=z, zbar=None if z == zbar else zbar))
-    assert value.rel_accuracy_bits() >= prec
+    # An odd spin vanishes at ρ̄ = −ρ if ab = 0.
+    assert value.rel_accuracy_bits() >= prec or (value.contains(0) and value.rad() < 2**-200)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +95,7 @@ def test_symmetry_and_the_exchange_of_two_operators(keywords, z, zbar):
     block = Block(**keywords)
     value = acb(block(z, zbar, 50))
     assert value.overlaps(acb(block(zbar, z, 50)))
+    assume(not value.contains(0))
     # Eq. (crossF), in modulus: the phase is that of the principal powers.
     ctx.prec = 200
     x, y = as_acb(z), as_acb(zbar)
