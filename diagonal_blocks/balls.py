@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
@@ -51,6 +51,15 @@ def _missing_bits(ball: arb | acb, prec: int, floor: arb, bits: int) -> int:
     if not ball.contains(0):
         return prec + 2 - int(ball.rel_accuracy_bits())
     return 0 if ball.rad() <= floor else bits
+
+
+def maximum(values: Iterable[arb]) -> arb:
+    """An exact upper bound for all the balls. Python's `max` would drop a NaN among them.
+
+    >>> maximum([arb(1), arb(3)]) == 3, maximum([arb(1), arb.nan()]).is_finite()
+    (True, False)
+    """
+    return max(value.upper() if value.is_finite() else arb.pos_inf() for value in values)
 
 
 def exact_value(number: arb) -> fmpq:

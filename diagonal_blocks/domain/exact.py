@@ -35,7 +35,10 @@ def table(
 
     def scale() -> arb:
         power = (Radial(at).log().real * parameters.delta).exp()
-        return arb(factor(normalization, parameters) * power)
+        # Large differences make a block small far from z = 0, by a power of |1 − z|.
+        distance = abs(abs(Radial(at).root).log())
+        damping = (-8 * (abs(parameters.a) + abs(parameters.b)) * distance).exp()
+        return arb(factor(normalization, parameters) * power * damping)
 
     return refine(compute, prec, scale, derivatives.guard_bits(parameters, order))
 

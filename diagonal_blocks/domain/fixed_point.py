@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from ..balls import precision
+from ..balls import maximum, precision
 from .levels import Arithmetic, Basis, Level, levels
 from .tails import Expansion, Truncation
 
@@ -38,7 +38,7 @@ class _Integers(Arithmetic):
 def amplification(expansion: Expansion, depth: int, larger: arb) -> arb:
     """What errors below 1 in the first entries and the roundings add to the sum, over larger^ℓ."""
     with precision(expansion.bits):
-        each = depth * max(expansion.basis_norms(depth))  # the norm of one level of such errors
+        each = depth * maximum(expansion.basis_norms(depth))  # the norm of one level of such errors
         forcing = each * (6 * expansion.strength() * (depth + 1) ** 2 + 4)
         growth = expansion.majorant([arb(1)] * expansion.settled, 1)
         terms = zip(range(depth), growth, expansion.spreads(), strict=False)

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, fmpq
 
-from ..balls import precision
+from ..balls import maximum, precision
 from ..errors import LimitError
 from ..generated import recursions
 from ..generated.casimir import eigenvalues
@@ -101,19 +101,19 @@ class Diagonal:
         powers = [arb(_RADIUS) ** k for k in range(1, len(rows) + 1)]
         sizes = [(abs(u.enclose(offsets)) * _RADIUS**n).upper() for n, u in enumerate(self.opening)]
         stop = 32
-        while stop <= _MAX_TERMS and all(size.is_finite() for size in sizes):
-            for n in range(len(sizes), stop):
-                terms = zip(rows, powers, reversed(sizes), strict=False)
-                total = sum(abs(row(n)) * power * size for row, power, size in terms) / top
-                for root in roots:
-                    total /= (n - root).abs_lower()
-                if not total.is_finite():
-                    return _INFINITY
-                sizes.append(total.upper())
-            if _contracts(rows, powers, top, roots, stop):
-                return arb(max(sizes))
+        while not _contracts(rows, powers, top, roots, stop):
             stop *= 2
-        return _INFINITY
+            if stop > _MAX_TERMS:
+                return _INFINITY
+        for n in range(len(sizes), stop):
+            terms = zip(rows, powers, reversed(sizes), strict=False)
+            total = sum(abs(row(n)) * power * size for row, power, size in terms) / top
+            for root in roots:
+                total /= (n - root).abs_lower()
+            if not total.is_finite():
+                return _INFINITY
+            sizes.append(total.upper())
+        return maximum(sizes)
 
     def _continued(self, offsets: Sequence[acb], start: acb, jet: list[arb], end: acb) -> arb:
         """Grönwall's inequality along the path of the central block, from bounds on derivatives."""
@@ -140,7 +140,7 @@ class Diagonal:
             scale = expansions[nearest][-1].coeffs()[-1] / equation.coefficients[-1].coeffs()[-1]
             rate = growth_rate(rows, (equation.floor(centre, radius) * abs(scale)).lower())
             rate = (rate / radius).upper()
-            size = max((value / rate**j).upper() for j, value in enumerate(jet))
+            size = maximum(value / rate**j for j, value in enumerate(jet))
             size *= (rate * abs(goal - centre)).upper().exp()
             jet = [size * rate**j for j in range(len(jet))]
         return jet[0].upper()
@@ -179,5 +179,5 @@ def _contracts(
     for row, power in zip(rows, powers, strict=True):
         shifted = row(acb_poly([stop, 1]))
         assert shifted.degree() <= lower.degree()
-        total += power * max(abs(shifted[i] / c).upper() for i, c in enumerate(lower.coeffs()))
+        total += power * maximum(abs(shifted[i] / c) for i, c in enumerate(lower.coeffs()))
     return bool(total <= 1)

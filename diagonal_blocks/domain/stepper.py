@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpz_poly
 
-from ..balls import precision
+from ..balls import maximum, precision
 
 _BOUND_BITS = 64
 _INVERSE_TERMS = 16
@@ -86,8 +86,11 @@ def growth_rate(rows: Sequence[Any], floor: arb) -> arb:
         excess = arb_poly([*(-size for size in sizes), 1])
         slope = excess.derivative()
         # Fujiwara's bound lies above the one positive root, and Newton's method stays above it.
-        roots = (size.root(order - j).upper() for j, size in enumerate(sizes))
-        rate = max(arb(1), (2 * max(roots)).upper())
+        # A row can vanish, as for a scalar with Δ = d, and Arb's cube root of 0 is NaN.
+        roots = (2 * size.root(order - j) for j, size in enumerate(sizes) if not size.is_zero())
+        rate = maximum([arb(1), *roots])
+        if not excess(rate) >= 0:
+            return arb.pos_inf()
         for _ in range(8):
             better = max(arb(1), ((rate - excess(rate) / slope(rate)) * (1 + 2.0**-20)).upper())
             if not (better < rate and excess(better) >= 0):
@@ -110,8 +113,8 @@ def advance(disc: Disc, jet: Sequence[Any], end: Any, bits: int) -> list[Any]:
     with precision(bits + _BOUND_BITS):
         start = [c * disc.radius**j for j, c in enumerate(jet)]
         weights = [arb.fac_ui(j) / rate**j for j in range(order)]
-        size = max((abs(c) * w).upper() for c, w in zip(start, weights, strict=True))
-        inherited = max((c.rad() * w).upper() for c, w in zip(start, weights, strict=True))
+        size = maximum(abs(c) * w for c, w in zip(start, weights, strict=True))
+        inherited = maximum(c.rad() * w for c, w in zip(start, weights, strict=True))
         t = (end - disc.centre) / disc.radius
         assert abs(t) <= 1, "the end must lie in the disc"
         tolerance = max(inherited, (size * arb(2) ** -bits).upper())

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from ..balls import precision
+from ..balls import maximum, precision
 from ..errors import LimitError
 from ..generated import radial
 from .levels import Level, gegenbauer_at_two, levels, lowering
@@ -102,7 +102,7 @@ class Expansion:
     def strength(self) -> arb:
         """v, such that the potential's term of order r^k is at most v·k for real angles."""
         alpha, beta, gamma = radial.potential(self.eps, self.a, self.b)
-        larger = max((alpha + beta).abs_upper(), (alpha - beta).abs_upper())
+        larger = maximum([abs(alpha + beta), abs(alpha - beta)])
         return arb(2 * larger + abs(gamma) / 2).upper()
 
     def norms(self) -> Iterator[arb]:
@@ -149,7 +149,7 @@ class Expansion:
                         tail = (largest * size / shrink**n / (1 - ratio)).upper()
                         if tail <= target:
                             return _narrowed(n, head, tail, (smaller / larger).upper(), target)
-                largest = max(largest, norm)
+                largest = maximum([largest, norm])
                 head += norm * size
         raise LimitError(
             f"off the diagonal this needs more than the limit of {MAX_LEVELS} levels of "

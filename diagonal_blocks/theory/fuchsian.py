@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
-from ..balls import precision
+from ..balls import maximum, precision
 from ..errors import LimitError
 
 # Taylor terms along a whole path, weighted by their length; about half a minute.
@@ -34,7 +34,7 @@ def _clearance(x: acb) -> arb:
 
 def _norm(matrix: acb_mat) -> arb:
     """An upper bound on every entry."""
-    return max(entry.abs_upper() for entry in matrix.entries())
+    return maximum(abs(entry) for entry in matrix.entries())
 
 
 def _route(x: acb, radius: fmpq) -> list[acb]:

@@ -103,6 +103,18 @@ def test_the_ends_of_real_use(d, delta, spin, at, order, prec, difference):
         assert ball.overlaps(expected[key])
 
 
+def test_a_tiny_block_is_not_taken_for_zero():
+    block = Block(d=1, delta=500, spin=0, delta12="-999.5", delta34="999.25")
+    assert delivers(block.diagonal(-1, prec=20).real, 20)
+
+
+@pytest.mark.slow
+def test_all_the_ends_at_once():
+    block = Block(d=3, delta=10**5, spin=1000, delta12="-0.89", delta34="0.31")
+    sharp, rough = (block.derivatives(100, prec=prec) for prec in (20000, 30))
+    assert all(delivers(sharp[key], 20000) and rough[key].contains(sharp[key]) for key in sharp)
+
+
 @pytest.mark.parametrize("spin", [0, 1])
 def test_one_dimension_has_the_diagonal_only(spin):
     delta, a, b, at = fmpq(13, 10), fmpq(1, 5), fmpq(1, 7), fmpq(2, 5)

@@ -12,6 +12,7 @@ from diagonal_blocks import Block, InputError, LimitError, PoleError, series, to
 from diagonal_blocks.domain import continuation
 from diagonal_blocks.numbers import Complex
 from diagonal_blocks.parameters import read_parameters
+from diagonal_blocks.theory import hypergeometric_block
 
 from .closed_forms import as_acb, closed_form
 from .strategies import blocks, fractions, low_precisions
@@ -193,3 +194,10 @@ def test_the_shadow():
     assert_encloses(values[1], closed_form(4, **reflected, z="0.3", zbar="0.1+0.2j"), 256)
     with pytest.raises(PoleError):
         Block(d=3, delta="2.5", spin=0).shadow().diagonal("0.9999")
+
+
+@pytest.mark.parametrize(("d", "delta12", "z"), [(6, 0, NEAR_ONE), (10, 0, NEAR_ONE), (4, 20, -99)])
+def test_marginal_scalars_whose_equation_has_no_term_without_a_derivative(d, delta12, z):
+    arguments = {"d": d, "delta": d, "spin": 0, "delta12": delta12}
+    ball = Block(**arguments).diagonal(z, prec=64)
+    assert_encloses(ball, hypergeometric_block(z, **arguments, prec=500), 64)
