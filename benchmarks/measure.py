@@ -1,4 +1,4 @@
-"""Time and memory of a whole command, for the scripts beside this file. Linux only."""
+"""Time and memory of a whole command, for the scripts beside this file. Memory needs Linux."""
 
 import os
 import subprocess
@@ -31,6 +31,12 @@ class Cost(NamedTuple):
     cpu: float  # of the command and its workers together
     peak: float  # megabytes resident in the largest process, as the kernel reports at its end
     peaks: list[float]  # the same for the command and then each worker, sampled while they run
+
+
+def one_core() -> None:
+    """Keep this process, and any peer that it starts, on one and the same core."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
 
 
 def measure(arguments: Sequence[object]) -> Cost:

@@ -7,17 +7,15 @@ Every repetition starts in an empty folder, which is deleted afterwards.
 """
 
 import argparse
-import os
 import resource
 import shlex
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
-COMMAND = [sys.executable, "-c", "from diagonal_blocks.cli.app import main; main()"]
+from measure import COMMAND, one_core
 
 WORKLOAD = """
 d = 3
@@ -60,8 +58,7 @@ def main() -> None:
     parser.add_argument("--peer", help="a command, run in a temporary folder: use absolute paths")
     parser.add_argument("--repeat", type=int, default=3, help="keep the best of this many")
     arguments = parser.parse_args()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    one_core()
     ours = [*COMMAND, "pmp", "problem.toml", "--jobs", "1", "-o", "pmp.xml"]
     best = min(measure(ours) for _ in range(arguments.repeat))
     print(f"diagonal-blocks: {best}")

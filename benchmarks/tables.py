@@ -16,6 +16,8 @@ import sys
 import time
 from typing import NamedTuple
 
+from measure import COMMAND, one_core
+
 from diagonal_blocks import Block
 
 
@@ -65,15 +67,16 @@ def whole_process() -> float:
     """Wall-clock seconds for one `eval`, interpreter start included."""
     command = "eval --d 3 --delta 1.412625 --spin 0 --z 1/2".split()  # noqa: SIM905
     start = time.perf_counter()
-    subprocess.check_output([sys.executable, "-m", "diagonal_blocks", *command])
+    subprocess.check_output([*COMMAND, *command])
     return time.perf_counter() - start
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", default="", help="a command that times the peer")
-    parser.add_argument("--repeat", type=int, default=7, help="repetitions; medians are shown")
+    parser.add_argument("--repeat", type=int, default=11, help="repetitions; medians are shown")
     arguments = parser.parse_args()
+    one_core()
     print("workload  externals   ours/ms" + "   peer/ms   ratio (range)" * bool(arguments.peer))
     for workload in WORKLOADS:
         for name, externals in EXTERNALS.items():

@@ -9,6 +9,12 @@ from itertools import zip_longest
 import sympy as sp
 
 
+def lowest_terms(expression: sp.Expr) -> sp.Expr:
+    """`sympy.cancel`, several times faster for being done in a field of fractions."""
+    field = sp.QQ.frac_field(*sorted(expression.free_symbols, key=str) or [sp.Dummy()])
+    return field.from_sympy(expression).as_expr()
+
+
 @dataclass(frozen=True)
 class Operator:
     """Σ coefficients[r] · (d/dx)^r. `*` composes; a plain expression is an operator of order 0."""
@@ -34,7 +40,7 @@ class Operator:
         return (inner + Operator(self.x, (sp.S.Zero, *self.coefficients))).cancelled()
 
     def cancelled(self) -> Operator:
-        return Operator(self.x, tuple(sp.cancel(sp.together(p)) for p in self.coefficients))
+        return Operator(self.x, tuple(map(lowest_terms, map(sp.sympify, self.coefficients))))
 
     def __mul__(self, other: Operator) -> Operator:
         total = Operator(self.x, ())

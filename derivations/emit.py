@@ -91,7 +91,8 @@ def _product(constant: int, factors: list[tuple[sp.Expr, int]]) -> str:
     texts = [] if constant == 1 and factors else [str(constant)]
     for base, power in factors:
         assert all(number.is_Integer for number in base.atoms(sp.Number))
-        symbols = sorted(base.free_symbols, key=lambda x: (-sp.degree(base, x), x.name))
+        polynomial = sp.Poly(base)
+        symbols = sorted(polynomial.gens, key=lambda x: (-polynomial.degree(x), x.name))
         text = printer.doprint(sp.horner(base, *symbols))
         texts.append(
             (text if base.is_Symbol else f"({text})") + (f"**{power}" if power > 1 else "")

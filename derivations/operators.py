@@ -7,7 +7,7 @@ from functools import cache
 import sympy as sp
 
 from .casimir import Equation, a, b, c2, c4, casimir2, casimir4, difference, eps, relative, z, zbar
-from .differential import Operator
+from .differential import Operator, lowest_terms
 from .emit import Function, Module
 
 rho, t, w, k = sp.symbols("rho t w k")
@@ -18,7 +18,7 @@ def near_diagonal(equation: Equation, power: sp.Expr) -> sp.Expr:
     """The equation applied to exp(kt) w^power and divided by it, at z, z̄ = t ± w."""
     ansatz = sp.exp(k * (z + zbar) / 2) * (z - zbar) ** power
     terms = sp.Add.make_args(relative(equation, ansatz))
-    return sp.expand(sum(sp.cancel(term.subs({z: t + w, zbar: t - w})) for term in terms))
+    return sp.expand(sum(lowest_terms(term.xreplace({z: t + w, zbar: t - w})) for term in terms))
 
 
 def on_diagonal(equation: Equation, order: int = 0) -> tuple[Operator, Operator]:

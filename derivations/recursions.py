@@ -11,7 +11,7 @@ from .differential import Operator
 from .emit import Function, Module
 from .operators import in_rho, in_z, rho
 
-n, s = sp.symbols("n s")
+n, s, y = sp.symbols("n s y")
 ARGUMENTS = (n, delta, spin, eps, a, b)
 
 
@@ -32,7 +32,16 @@ def frobenius(operator: Operator) -> list[sp.Expr]:
 @cache
 def recursion(series: str, scalar: bool) -> list[sp.Expr]:
     """The recursion of one of the series in `SERIES`, with p_0 in terms of n and Δ."""
-    operator = in_z(scalar) if series == "z" else in_rho(scalar)
+    if series == "y_even":
+        rows = recursion("y", scalar)
+        assert all(row.subs(x, 0) == 0 for row in rows[1::2] for x in (a, b))
+        assert rows[3] == 0, "the evaluator leaves this term out"
+        return rows[::2]
+    operator = in_z(scalar) if series in ("z", "y") else in_rho(scalar)
+    if series == "y":
+        # The prefactor turns a pair of exponents into 0 and 1, both at z = 1 and at infinity.
+        slope = (a + b + eps) / (1 - y) + (a + b - eps) / (1 + y)
+        operator = operator.substituted(y, 2 * y / (1 + y), slope).primitive()
     if series == "reduced":
         # 4a is an exponent at ρ = −1. Moving it to 0 takes a factor 1 + ρ out of the operator.
         operator = operator.substituted(rho, rho, 4 * a / (1 + rho)).primitive()
@@ -57,6 +66,8 @@ SERIES = {
     "rho": "Σ_j p_j b_(n−j) = 0 for G = (4ρ)^Δ Σ b_n ρ^n",
     "equal": "Σ_j p_j b_(n−2j) = 0 for a = b = 0",
     "reduced": "Σ_j p_j u_(n−j) = 0 for G = (4ρ)^Δ (1 + ρ)^(4a) Σ u_n ρ^n",
+    "y": "Σ_j p_j u_(n−j) = 0 for G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) Σ u_n y^n",
+    "y_even": "Σ_j p_j u_(n−2j) = 0 for the series in y = z/(2 − z) with ab = 0",
 }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import re
 import sys
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq, fmpz
@@ -184,6 +185,7 @@ def _clean(text: str) -> str:
     return text.replace("\\\r\n", "").replace("\\\n", "").strip()
 
 
+@lru_cache(maxsize=64)  # a scan repeats most of its arguments
 def _parse(text: str, name: str) -> fmpq:
     if len(text) > 4 * _MAX_DIGITS:
         raise _too_long(name)

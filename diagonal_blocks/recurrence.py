@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import islice
-from operator import add, floordiv, mul
+from operator import add, mul
 from typing import Any, TypeVar
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_poly
 
 from .caching import exact_cache
 
@@ -24,31 +24,39 @@ class Family:
         ring = fmpq_mpoly_ctx.get(("n", "delta"))
         rows = [ring.constant(0) + row for row in recursion(*ring.gens(), *fixed)]
         self.order = len(rows) - 1
-        self._width = max(WIDTH, *(int(row.degrees()[0]) + 1 for row in rows))
-        matrix = fmpq_mat(len(rows) * self._width, WIDTH)
+        width = max(WIDTH, *(int(row.degrees()[0]) + 1 for row in rows))
+        denominator = reduce(fmpz.lcm, (value.q for row in rows for value in row.coeffs()))
+        self.layers = [fmpz_mat(len(rows), width) for _ in range(WIDTH)]  # by the power of Δ
         for j, row in enumerate(rows):
-            for (power_of_n, power_of_delta), coefficient in row.terms():
-                matrix[j * self._width + power_of_n, power_of_delta] = coefficient
-        self._matrix = matrix.numer_denom()[0]
+            for (power_of_n, power_of_delta), value in (row * denominator).terms():
+                self.layers[power_of_delta][j, power_of_n] = value.p
 
     def at(self, delta: fmpq) -> fmpz_mat:
-        """Row j holds the coefficients in n of p_j, all scaled to coprime integers."""
-        p, q = delta.p, delta.q
-        p2, q2, pq = p * p, q * q, p * q
-        entries = self._apply([q2 * q2, pq * q2, p2 * q2, p2 * pq, p2 * p2])
-        return fmpz_mat(self.order + 1, self._width, entries) / fmpz_poly(entries).content()
+        """Row j holds the coefficients in n of p_j, all scaled to integers."""
+        p = delta.p
+        total, *lower = _over(self, delta.q)
+        for layer in lower:
+            total = total * p + layer
+        return total
 
     def around(self, delta: fmpq, count: int) -> list[fmpz_mat]:
         """Like `at`, for each of the first `count` powers of Δ − `delta`."""
         p, q = delta.p, delta.q
         powers = [fmpz_poly([p, q]) ** k * q ** (WIDTH - 1 - k) for k in range(WIDTH)]
         return [
-            fmpz_mat(self.order + 1, self._width, self._apply([power[i] for power in powers]))
+            reduce(
+                add, (layer * power[i] for layer, power in zip(self.layers, powers, strict=True))
+            )
             for i in range(count)
         ]
 
-    def _apply(self, powers: list[fmpz]) -> list[fmpz]:
-        return (self._matrix * fmpz_mat(WIDTH, 1, powers)).entries()
+
+@lru_cache(maxsize=128)
+def _over(family: Family, q: fmpz) -> list[fmpz_mat]:
+    """The coefficients of p^4, …, p^0 at Δ = p/q, without their common factor."""
+    layers = [layer * q**k for k, layer in enumerate(reversed(family.layers))]
+    content = fmpz_poly([entry for layer in layers for entry in layer.entries()]).content()
+    return [layer / content for layer in layers]
 
 
 @exact_cache(256)
@@ -90,20 +98,3 @@ def extend(
     for j in range(2, len(rows)):
         total = map(add, total, map(mul, rows[j], islice(terms, start - j, None)))
     deque(map(terms.append, map(divide, total, rows[0])), maxlen=0)
-
-
-def extend_integers(terms: list[fmpz], rows: Sequence[Iterable[fmpz]]) -> None:
-    """`extend` with floor division. The two loops that take most of the time are spelled out."""
-    if len(rows) == 7:
-        u6, u5, u4, u3, u2, u1 = terms[-6:]
-        for p0, p1, p2, p3, p4, p5, p6 in zip(*rows, strict=True):
-            u = (p1 * u1 + p2 * u2 + p3 * u3 + p4 * u4 + p5 * u5 + p6 * u6) // p0
-            u6, u5, u4, u3, u2, u1 = u5, u4, u3, u2, u1, u
-            terms.append(u)
-    elif len(rows) == 4:
-        u3, u2, u1 = terms[-3:]
-        for p0, p1, p2, p3 in zip(*rows, strict=True):
-            u3, u2, u1 = u2, u1, (p1 * u1 + p2 * u2 + p3 * u3) // p0
-            terms.append(u1)
-    else:
-        extend(terms, rows, floordiv)

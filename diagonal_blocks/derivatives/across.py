@@ -25,11 +25,11 @@ _CACHED_BITS = 2**28  # larger sets of matrices are built one row at a time, and
 
 
 class _Step(NamedTuple):
-    previous: arb_mat  # −A_n, times `denominator`
+    previous: arb_mat  # −A_n, times `denominator`, with two rows of zeros to make it square
     earlier: arb_mat | None  # −B_n, likewise
     denominator: fmpz  # clears those of ε, a and b: short entries multiply much faster
-    inverse: arb_mat  # of W
-    scale: arb  # 1 / (k_n · denominator)
+    inverse: arb_mat  # of W, with two columns of zeros
+    divisor: arb  # k_n · denominator
 
 
 def across(parameters: Parameters, at: fmpq, diagonal: Sequence[arb]) -> list[arb]:
@@ -37,18 +37,15 @@ def across(parameters: Parameters, at: fmpq, diagonal: Sequence[arb]) -> list[ar
     order = len(diagonal) - 1
     bits = -(-ctx.prec // 256) * 256
     build = _cached_steps if order**3 * bits < 12 * _CACHED_BITS else _steps
-    c2 = parameters.c2
+    c2 = arb(parameters.c2)
     entries = list(diagonal)
-    row = entries[:]
-    previous = earlier = arb_mat(len(row), 1, row)
+    previous = earlier = arb_mat(order + 1, 1, entries)
     for step in build(parameters.eps, parameters.a, parameters.b, at, order, bits):
-        size = len(row) - 2
-        total = step.previous * previous + arb_mat(size, 1, row[:size]) * arb(c2 * step.denominator)
+        total = step.previous * previous + previous * (c2 * step.denominator)
         if step.earlier is not None:
             total += step.earlier * earlier
-        previous, earlier = step.inverse * total * step.scale, previous
-        row = previous.entries()
-        entries += row
+        previous, earlier = step.inverse * total / step.divisor, previous
+        entries += previous.entries()
     return entries
 
 
@@ -78,8 +75,8 @@ def _steps(eps: fmpq, a: fmpq, b: fmpq, at: fmpq, order: int, bits: int) -> Iter
                 _band(terms, 1, size, -denominator),
                 _band(terms, 2, size, -denominator) if n > 1 else None,
                 denominator,
-                arb_mat([row[:size] for row in inverse[:size]]),
-                arb(1 / (terms[0, 0][0] * denominator)),
+                arb_mat([row[: size + 2] for row in inverse[:size]]),
+                arb(terms[0, 0][0] * denominator),
             )
         yield step
 
@@ -93,7 +90,7 @@ def _in_m(terms: Iterator[tuple[tuple[int, ...], fmpq]]) -> fmpq_poly:
 
 def _band(terms: dict[tuple[int, int], fmpq_poly], back: int, size: int, factor: fmpz) -> arb_mat:
     """The matrix that acts on r_(n−back), times `factor`."""
-    matrix = arb_mat(size, size + 2 * back)
+    matrix = arb_mat(size + 2, size + 2 * back)
     for (i, j), p in terms.items():
         if j == back:
             scaled = (p * factor).numer()
@@ -109,5 +106,5 @@ def _inverse_weight(terms: dict[tuple[int, int], fmpq_poly], size: int) -> list[
     for m in range(1, size):
         column.append(-sum((p(m) * column[m - i] for i, p in lower.items() if i <= m), fmpq(0)))
     balls = [arb(value) for value in column]
-    zeros = [arb(0)] * size
+    zeros = [arb(0)] * (size + 2)
     return [[balls[m - k] * comb(m, k) for k in range(m + 1)] + zeros[m + 1 :] for m in range(size)]

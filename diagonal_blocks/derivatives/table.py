@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 from flint import arb, fmpq
@@ -13,6 +13,13 @@ from .coordinates import index
 
 class _MissingEntry(InputError, KeyError):
     __str__ = InputError.__str__  # without the quotes that KeyError adds
+
+
+class _Values(ValuesView[arb]):
+    _mapping: DerivativeTable
+
+    def __iter__(self) -> Iterator[arb]:
+        return map(self._mapping._values.__getitem__, self._mapping._index.values())
 
 
 class DerivativeTable(Mapping[tuple[int, int], arb]):
@@ -52,6 +59,9 @@ class DerivativeTable(Mapping[tuple[int, int], arb]):
 
     def __len__(self) -> int:
         return len(self._index)
+
+    def values(self) -> ValuesView[arb]:
+        return _Values(self)
 
     def __repr__(self) -> str:
         return (

@@ -67,6 +67,30 @@ def reduced_spinning(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", 
     )
 
 
+def y_spinning(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", b: "Any") -> "Any":
+    """The p_j of Σ_j p_j u_(n−j) = 0 for G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) Σ u_n y^n."""
+    s = (delta + n)
+    c2 = (delta*(delta - 2*eps - 2) + spin*(2*eps + spin))/(2)
+    return (
+        n*(delta + n + spin - 1)*(2*delta - 2*eps + n - 2)*(delta - 2*eps + n - spin - 1),
+        -4*a*b*(-2*eps + s - 1)*(-2*eps + 2*s - 3),
+        -2*(-2*eps + s - 2)*(-2*eps + s - 1)*(2*a**2 + 2*b**2 - c2 + 3*eps + s*(-2*eps + s - 4) + 4),
+        0,
+        (-2*eps + s - 4)*(-2*eps + s - 3)*(-2*eps + s - 2)*(-2*eps + s - 1),
+    )
+
+
+def y_even_spinning(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", b: "Any") -> "Any":
+    """The p_j of Σ_j p_j u_(n−2j) = 0 for the series in y = z/(2 − z) with ab = 0."""
+    s = (delta + n)
+    c2 = (delta*(delta - 2*eps - 2) + spin*(2*eps + spin))/(2)
+    return (
+        n*(delta + n + spin - 1)*(2*delta - 2*eps + n - 2)*(delta - 2*eps + n - spin - 1),
+        -2*(-2*eps + s - 2)*(-2*eps + s - 1)*(2*a**2 + 2*b**2 - c2 + 3*eps + s*(-2*eps + s - 4) + 4),
+        (-2*eps + s - 4)*(-2*eps + s - 3)*(-2*eps + s - 2)*(-2*eps + s - 1),
+    )
+
+
 def resonances_spinning(delta: "Any", spin: "Any", eps: "Any") -> "Any":
     """The roots of p_0 other than n = 0."""
     return (
@@ -122,6 +146,30 @@ def reduced_scalar(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", b:
         -2*(2*a + s - 2)*(a*(-8*eps - 8) - 16*b**2 - 2*c2 - 2*eps + s*(4*a + s - 4) + 4),
         4*b*(a*(32*a + 12*eps + 20*s - 50) - 2*c2 - 12*eps + s*(4*eps + 3*s - 15) + 18),
         (4*a + s - 3)*(a*(16*a + 8*eps + 8*s - 24) - 2*c2 - 8*eps + s*(2*eps + s - 6) + 8),
+    )
+
+
+def y_scalar(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", b: "Any") -> "Any":
+    """The p_j of Σ_j p_j u_(n−j) = 0 for G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) Σ u_n y^n."""
+    s = (delta + n)
+    c2 = delta*(delta - 2*eps - 2)/(2)
+    return (
+        n*(delta + n - 1)*(2*delta - 2*eps + n - 2),
+        -4*a*b*(-2*eps + 2*s - 3),
+        -2*(-2*eps + s - 2)*(2*a**2 + 2*b**2 - c2 + 3*eps + s*(-2*eps + s - 4) + 4),
+        0,
+        (-2*eps + s - 4)*(-2*eps + s - 3)*(-2*eps + s - 2),
+    )
+
+
+def y_even_scalar(n: "Any", delta: "Any", spin: "Any", eps: "Any", a: "Any", b: "Any") -> "Any":
+    """The p_j of Σ_j p_j u_(n−2j) = 0 for the series in y = z/(2 − z) with ab = 0."""
+    s = (delta + n)
+    c2 = delta*(delta - 2*eps - 2)/(2)
+    return (
+        n*(delta + n - 1)*(2*delta - 2*eps + n - 2),
+        -2*(-2*eps + s - 2)*(2*a**2 + 2*b**2 - c2 + 3*eps + s*(-2*eps + s - 4) + 4),
+        (-2*eps + s - 4)*(-2*eps + s - 3)*(-2*eps + s - 2),
     )
 
 

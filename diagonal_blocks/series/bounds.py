@@ -1,6 +1,7 @@
 """The majorant that bounds truncation and rounding. The proof is in docs/proofs/series.md.
 
 The recursion Σ_j p_j(n) u_(n−j·step) = 0 has p_j / p_0 → c_j, where Σ c_j ρ^(j·step) = (1 − ρ²)^m.
+The series in y has the same shape, with y in place of ρ.
 """
 
 from __future__ import annotations
@@ -38,13 +39,16 @@ class Majorant:
         self.growth_bits = int((exponent * 3 / 2).upper().ceil().fmpz())
         self.amplification: arb = arb(2) ** self.growth_bits / gap**self.m
 
-    def rounding(self) -> arb:
-        """What an error below 1 in each exact term and in each division adds to the sum."""
-        return self.amplification * (1 << self.m) / (1 - self.radius)
+    def rounding(self, total: arb) -> arb:
+        """What errors below w_n in the terms and divisions add, if Σ w_n radius^n ≤ `total`.
 
-    def truncation(self, last: Sequence[fmpz], stop: int) -> arb:
+        The w_n must not fall with n.
+        """
+        return self.amplification * (1 << self.m) * total
+
+    def truncation(self, last: Sequence[fmpz | int], stop: int) -> arb:
         """What the terms from n = `stop` ≥ `start` on add, given the `order` terms before."""
-        largest = max(map(abs, last))
+        largest = max(abs(fmpz(term)) for term in last)
         ratio = (1 << self.m) + fmpq(sum(self.r), _FRACTION * stop)
         return self.amplification * (self.order * ratio) * largest * self.radius**stop
 

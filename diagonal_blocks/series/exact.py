@@ -19,11 +19,13 @@ _RECURSIONS = {
     "rho": (recursions.rho_spinning, recursions.rho_scalar),
     "reduced": (recursions.reduced_spinning, recursions.reduced_scalar),
     "equal": (recursions.equal_spinning, recursions.equal_scalar),
+    "y": (recursions.y_spinning, recursions.y_scalar),
+    "y_even": (recursions.y_even_spinning, recursions.y_even_scalar),
 }
 
 
 class Series:
-    """One of the series "z", "rho" and "reduced" of one block.
+    """One of the series "z", "rho", "reduced" and "y" of one block.
 
     Only every `step`-th coefficient can differ from zero, and the recursion links those.
     """
@@ -32,9 +34,12 @@ class Series:
         _, delta, spin, a, b = self.parameters = parameters
         eps = parameters.eps
         scalar = spin == 0
-        self.step = 2 if name != "z" and a == 0 and b == 0 else 1
-        recursion = _RECURSIONS["equal" if self.step == 2 else name][scalar]
-        self.family: Family = family(recursion, spin, eps, a, b)
+        self.step = 1
+        if name == "y" and (a == 0 or b == 0):
+            name, self.step = "y_even", 2
+        elif name != "z" and a == 0 and b == 0:
+            name, self.step = "equal", 2
+        self.family: Family = family(_RECURSIONS[name][scalar], spin, eps, a, b)
         self.coefficients: fmpz_mat = self.family.at(delta)
         find = recursions.resonances_scalar if scalar else recursions.resonances_spinning
         self.resonances: tuple[fmpq, ...] = find(delta, spin, eps)
@@ -86,7 +91,7 @@ class Series:
 
 
 def coefficients(parameters: Parameters, count: int, name: str) -> list[fmpq]:
-    """The first `count` coefficients of the series "z" (a_n), "rho" (b_n) or "reduced"."""
+    """The first `count` coefficients of one `Series`: a_n for "z", b_n for "rho"."""
     series = Series(parameters, name)
     result = [fmpq(0)] * count
     result[:: series.step] = [fmpq(*pair) for pair in series.exact(count)]

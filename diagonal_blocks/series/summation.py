@@ -1,5 +1,6 @@
-"""The first Taylor coefficients of G(z, z) at a point, from the series in ρ.
+"""The first Taylor coefficients of G(z, z) at a point, from a series.
 
+crossing.py has a faster sum for the usual case. Here
 G = (4ρ)^Δ (1 + ρ)^(4a) F(ρ). The coefficients of F are computed in fixed point, and
 bounds.py says how far their sum is from F.
 """
@@ -8,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import ceil, log2
+from operator import floordiv
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz
@@ -17,8 +19,9 @@ from ..caching import exact_cache
 from ..errors import LimitError
 from ..limits import MAX_SUM_BITS
 from ..parameters import Parameters
-from ..recurrence import extend_integers, tabulate
+from ..recurrence import extend, tabulate
 from .bounds import Majorant, best_majorant
+from .crossing import crossing_jet, suits
 from .exact import Series
 from .polynomials import PartialSum, binomial
 
@@ -79,6 +82,13 @@ def jet(parameters: Parameters, z: Point, count: int, bits: int) -> list[Any]:
 
     z is real in (0, 1), or an acb off the cuts, where (4ρ)^Δ takes its principal value.
     """
+    if isinstance(z, fmpq) and suits(parameters, z, bits):
+        return crossing_jet(parameters, count, bits)
+    return rho_jet(parameters, z, count, bits)
+
+
+def rho_jet(parameters: Parameters, z: Point, count: int, bits: int) -> list[Any]:
+    """`jet` from the series in ρ, which serves for all parameters."""
     # Spare bits for exp(Δ log 4ρ) and for the derivatives of a polynomial of high degree.
     spare = 8 + abs(parameters.delta).ceil().bit_length() + (count - 1) * bits.bit_length()
     working = -(-(bits + spare) // 64) * 64
@@ -129,11 +139,11 @@ def sum_in_fixed_point(
     one = fmpz(1) << unit
     terms = [fmpz(0)] * order + [one * p // q for p, q in series.exact(majorant.start)]
     n = (len(terms) - order) * step
-    rounding = majorant.rounding()
+    rounding = majorant.rounding(1 / (1 - majorant.radius))
     while True:
         stop = -(-stop // 4) * 4  # few distinct ranges, so that their powers are reused
         indices = range(n, min(n + _BATCH, stop), step)
-        extend_integers(terms, tabulate(series.coefficients, indices).tolist())
+        extend(terms, tabulate(series.coefficients, indices).tolist(), floordiv)
         n += len(indices) * step
         if n >= stop:
             truncation = majorant.truncation(terms[-order:], n)

@@ -11,7 +11,7 @@ from diagonal_blocks.parameters import read_parameters
 from diagonal_blocks.series import coefficients, jet
 from diagonal_blocks.series.bounds import Majorant, best_majorant, defects
 from diagonal_blocks.series.exact import Series
-from diagonal_blocks.series.summation import sum_in_fixed_point
+from diagonal_blocks.series.summation import rho_jet, sum_in_fixed_point
 
 from .support import rationals
 
@@ -34,9 +34,10 @@ def true_sum(parameters, radius):
     delta12=st.just(0) | rationals(-9, 9),
     delta34=st.just(0) | rationals(-9, 9),
     offset=st.integers(0, 40),
+    name=st.sampled_from(["reduced", "y"]),
 )
-def test_defects_bound_the_recursion(d, delta, spin, delta12, delta34, offset):
-    series = Series(read_parameters(d, delta, spin, delta12, delta34), "reduced")
+def test_defects_bound_the_recursion(d, delta, spin, delta12, delta34, offset, name):
+    series = Series(read_parameters(d, delta, spin, delta12, delta34), name)
     start = best_majorant(series, arb(1) / 4).start + offset
     leading, *others = (fmpz_poly(row) for row in series.coefficients.tolist())
     m = len(others) * series.step // 2
@@ -83,7 +84,7 @@ def test_the_returned_bound_has_both_parts():
     majorant, terms = best_majorant(series, arb(1) / 4), []
     error = sum_in_fixed_point(series, majorant, 60, -log2(1 / 4), terms.extend)
     ctx.prec = 200
-    parts = majorant.rounding(), majorant.truncation(terms[-6:], len(terms))
+    parts = majorant.rounding(arb(4) / 3), majorant.truncation(terms[-6:], len(terms))
     assert min(parts) > max(parts) * 1e-9
     assert error.overlaps(sum(parts))
 
@@ -106,7 +107,7 @@ def test_cauchy_covers_the_worst_error_that_the_bound_allows(monkeypatch):
         return error + 2**200 * majorant.radius**60
 
     parameters = read_parameters(*MIXED)
-    sharp = jet(parameters, fmpq(1, 2), 4, 600)
+    sharp = rho_jet(parameters, fmpq(1, 2), 4, 600)
     monkeypatch.setattr("diagonal_blocks.series.summation.sum_in_fixed_point", spoiled)
-    for rough, value in zip(jet(parameters, fmpq(1, 2), 4, 200), sharp, strict=True):
+    for rough, value in zip(rho_jet(parameters, fmpq(1, 2), 4, 200), sharp, strict=True):
         assert rough.contains(value)
