@@ -74,3 +74,14 @@ def test_the_two_series_are_one_function(arguments):
     z = 4 * binomial_series(fmpq(-2), TERMS, +1).left_shift(1)
     expected = fmpq_poly(block.series(TERMS, "z"))(z) * binomial_series(-2 * block.delta, TERMS, +1)
     assert fmpq_poly(block.series(TERMS, "rho")) == expected.truncate(TERMS)
+
+
+@given(blocks(spin=0) | blocks(spin=0, delta12=0) | blocks() | blocks(delta34=0))
+def test_the_series_in_y_and_z_are_one_function(arguments):
+    eps, delta, spin, a, b = paper(arguments)
+    in_y = fmpq_poly(series.coefficients(Parameters(arguments["d"], delta, spin, a, b), TERMS, "y"))
+    found = in_y * binomial_series(-a - b - eps, TERMS, -1)
+    found *= binomial_series(a + b - eps + delta, TERMS, +1)
+    z = 2 * binomial_series(fmpq(-1), TERMS, +1).left_shift(1)
+    expected = fmpq_poly(Block(**arguments).series(TERMS, "z"))(z)
+    assert found.truncate(TERMS) == expected.truncate(TERMS)

@@ -70,7 +70,9 @@ class Certificate:
     λ² (on μ², where λ = ``ope``·μ), if the problem has an objective. Nothing is claimed
     about spins outside ``spins``.
 
-    >>> certify("run").proved  # doctest: +SKIP
+    >>> from diagonal_blocks.bootstrap import Gap, certify, single
+    >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-2", gaps=[Gap("even", 0, 2)])
+    >>> certify(problem, ["0.27", 1, "-0.56"]).proved
     True
     """
 
