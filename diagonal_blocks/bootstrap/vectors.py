@@ -63,6 +63,16 @@ def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
     )
 
 
+@lru_cache(maxsize=8)
+def _crossing_strips(order: int, sign: int, power: fmpq, prec: int) -> list[arb_mat]:
+    """Its rows in groups. Arb multiplies thin matrices plainly, which is faster at low order."""
+    matrix = crossing_matrix(order, sign, power, prec)
+    if order > 23:
+        return [matrix]
+    rows = matrix.tolist()
+    return [arb_mat(rows[start : start + 32]) for start in range(0, len(rows), 32)]
+
+
 class Crossing:
     """Expands sums of F∓ in the components of a problem, at the current precision.
 
@@ -81,8 +91,10 @@ class Crossing:
             self._places.setdefault((equation, (-1) ** m), []).append(place)
 
     def _compute_function(self, sign: int, power: fmpq, family: Family) -> list[arb_poly]:
-        matrix = crossing_matrix(self._problem.order, sign, power, self._prec)
-        return [arb_poly(row) for row in (matrix * self._blocks(family)).tolist()]
+        strips = _crossing_strips(self._problem.order, sign, power, self._prec)
+        return [
+            arb_poly(row) for strip in strips for row in (strip * self._blocks(family)).tolist()
+        ]
 
     def expand(self, entry: Sequence[Combination]) -> list[arb_poly]:
         """One polynomial per component, from one combination per equation."""

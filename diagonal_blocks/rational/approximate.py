@@ -14,7 +14,7 @@ from ..derivatives.coordinates import index
 from ..errors import InputError, LimitError
 from .block import RationalBlock
 from .fit import Seeds, Target, interpolate
-from .measure import check_points, error_at
+from .measure import check_points, largest_error
 from .nodes import SMALLEST, nodes, on_half_line
 from .poles import Pole, Ranking
 from .polynomials import all_numerators
@@ -122,10 +122,8 @@ def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Rational
         seeds = interpolate(target, points, bits)
 
     numerators = all_numerators(request.family, seeds.polynomials, request.order)
-    error = max(
-        error_at(target, numerators, seeds.scale, request.delta_min + x, bits)
-        for x in check_points(request, points, request.delta_min in poles)
-    )
+    checks = check_points(request, points, request.delta_min in poles)
+    error = largest_error(target, numerators, seeds.scale, checks, bits)
     fields: dict[str, Any] = request._asdict() | {"poles": tuple(poles)}
     polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
     return RationalBlock(

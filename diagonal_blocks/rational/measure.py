@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, repeat
 from math import factorial
+from operator import mul
 
-from flint import arb, fmpq, fmpz, fmpz_poly
+from flint import arb, arb_mat, fmpq, fmpz, fmpz_mat, fmpz_poly
 
 from ..balls import precision
 from ..derivatives import from_jet
@@ -42,18 +44,30 @@ def _cusps(request: Request) -> list[fmpq]:
     return [x + _BESIDE for x in sorted(cusps)]
 
 
-def error_at(
-    target: Target, numerators: Sequence[fmpz_poly], scale: fmpz, delta: fmpq, bits: int
+def largest_error(
+    target: Target, numerators: Sequence[fmpz_poly], scale: fmpz, points: Sequence[fmpq], bits: int
 ) -> float:
-    """The error that docs/rational.md defines, for numerators that are `scale` times the target."""
+    """The error that docs/rational.md defines, for numerators that are `scale` times the target.
+
+    `points` are values of Δ − delta_min.
+    """
+    width = max(map(len, numerators))
+    rows = [poly.coeffs() + [0] * (width - len(poly)) for poly in numerators]
+    matrix = arb_mat(fmpz_mat(rows))
+    return max(_error_at(target, matrix, scale, target.request.delta_min + x, bits) for x in points)
+
+
+def _error_at(target: Target, numerators: arb_mat, scale: fmpz, delta: fmpq, bits: int) -> float:
     request = target.request
     jet = target.jet(delta, bits)
     with precision(bits):
         scaled = [value * scale for value in jet]
         true = from_jet(request.parameters(delta), HALF, scaled, request.order)
     with precision(bits + target.cancellation(delta)):
-        point = arb(delta)
-        errors = [poly(point) - value for poly, value in zip(numerators, true, strict=True)]
+        width = numerators.ncols()
+        powers = accumulate(repeat(arb(delta), width - 1), mul, initial=arb(1))
+        values = numerators * arb_mat(width, 1, list(powers))
+        errors = (values - arb_mat(len(true), 1, true)).entries()
     with precision(30):
         worst = size = arb(0)
         for level in _levels(request.order):
