@@ -10,7 +10,7 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 demo: $(READY)  ## certified tables of 3d Ising operators, and SDPB input, in build/demo
 	mkdir -p build/demo
 	$(BIN)/python examples/ising_tables.py build/demo
-	rm -f build/demo/ising.json build/demo/ising.*.json
+	rm -rf build/demo/ising.json*
 	$(BIN)/diagonal-blocks pmp examples/ising.toml -o build/demo/ising.json
 
 setup: $(READY)
@@ -42,9 +42,11 @@ derive: $(READY)  ## the old files stay until the new ones are complete
 	mv build/generated diagonal_blocks/generated
 
 bench: $(READY)  ## make bench PEER='command that times qboot'
+	$(BIN)/python -m compileall -q diagonal_blocks
 	$(BIN)/python benchmarks/tables.py --peer "$$PEER"
 
 bench-sdp: $(READY)
+	$(BIN)/python -m compileall -q diagonal_blocks
 	$(BIN)/python benchmarks/sdp.py $(if $(PEER),--peer "$$PEER")
 
 clean:
