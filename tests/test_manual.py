@@ -57,10 +57,10 @@ def test_python_in(page, folder):
 
 
 @pytest.mark.parametrize("page", cases(PAGES, lambda page: fenced(page, "console")))
-def test_session_in(page, folder, capsys):
+def test_commands_in(page, folder, capsys):
     """Each command after a `$` succeeds, and prints the lines shown below it."""
-    session = fenced(page, "console").replace("\\\n", " ")
-    for entry in re.split(r"^\$ ", session, flags=re.M)[1:]:
+    commands = fenced(page, "console").replace("\\\n", " ")
+    for entry in re.split(r"^\$ ", commands, flags=re.M)[1:]:
         line, *shown = entry.strip().splitlines()
         program, *arguments = shlex.split(line, comments=True)
         assert program == "diagonal-blocks"

@@ -7,13 +7,13 @@ by Grönwall's inequality. The proof is in docs/proofs/continuation.md.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import isqrt
 from operator import mul
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpz_poly
 
 from ..balls import maximum, precision
+from ..series.polynomials import evaluated
 
 _BOUND_BITS = 64
 _INVERSE_TERMS = 16
@@ -131,16 +131,6 @@ def advance(disc: Disc, jet: Sequence[Any], end: Any, bits: int) -> list[Any]:
             / (arb.fac_ui(j) * disc.radius**j)
             for j in range(order)
         ]
-
-
-def evaluated(polynomial: Any, t: Any) -> Any:
-    """Horner's rule in blocks: each product of complex balls can widen them by √2."""
-    if isinstance(t, arb):
-        return polynomial(t)
-    coefficients = polynomial.coeffs()
-    size = isqrt(len(coefficients)) + 1
-    blocks = [acb_poly(coefficients[k : k + size])(t) for k in range(0, len(coefficients), size)]
-    return acb_poly(blocks)(t**size)
 
 
 def widened(ball: Any, error: arb) -> Any:

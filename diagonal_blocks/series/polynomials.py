@@ -51,22 +51,20 @@ def binomial(exponent: fmpq, base: Any, count: int) -> list[Any]:
 
 
 def _taylor(polynomial: fmpz_poly, x: Any, count: int) -> list[Any]:
-    values = [_value(polynomial, x)]
+    values = [evaluated(polynomial, x)]
     factorial = 1
     for k in range(1, count):
         polynomial = polynomial.derivative()
         factorial *= k
-        values.append(_value(polynomial, x) / factorial)
+        values.append(evaluated(polynomial, x) / factorial)
     return values
 
 
-def _value(polynomial: fmpz_poly, x: Any) -> Any:
+def evaluated(polynomial: Any, x: Any) -> Any:
+    """Horner's rule, in blocks at a complex x: each product of rectangles can widen them by √2."""
     if not isinstance(x, acb):
         return polynomial(x)
-    # Each complex product widens a rectangle by up to √2, so keep the chains of them short.
-    coefficients = polynomial.coeffs()
+    coefficients, kind = polynomial.coeffs(), type(polynomial)
     size = isqrt(len(coefficients)) + 1
-    giant, total = x**size, acb(0)
-    for start in reversed(range(0, len(coefficients), size)):
-        total = total * giant + fmpz_poly(coefficients[start : start + size])(x)
-    return total
+    blocks = [kind(coefficients[k : k + size])(x) for k in range(0, len(coefficients), size)]
+    return acb_poly(blocks)(x**size)
