@@ -3,6 +3,7 @@
 import argparse
 import statistics
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from measure import COMMAND, MIXED_SYSTEM, Cost, measure
@@ -22,18 +23,27 @@ def once(workload: str, jobs: int) -> Cost:
         return measure([*COMMAND, *flags, "--jobs", jobs])
 
 
+def side_by_side(workload: str) -> float:
+    """The time of each of two separate one-job runs at once: what two cores can give at best."""
+    with ThreadPoolExecutor(2) as pool:
+        return statistics.mean(cost.wall for cost in pool.map(once, [workload] * 2, [1, 1]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeat", type=int, default=3, help="take the median of this many")
     repeat = parser.parse_args().repeat
-    print("| command | one job | two jobs | speed-up | CPU time, two over one |")
+    print("| command | one job | two jobs | speed-up | the machine's own |")
     print("| --- | --- | --- | --- | --- |")
     for name, workload in WORKLOADS.items():
-        # In turns, so that a drift in the machine's speed falls on both alike.
-        pairs = [(once(workload, 1), once(workload, 2)) for _ in range(repeat)]
-        one, two = (statistics.median(pair[k].wall for pair in pairs) for k in (0, 1))
-        cpu = statistics.median(second.cpu / first.cpu for first, second in pairs)
-        print(f"| {name} | {one:.2f} s | {two:.2f} s | {one / two:.2f} | {cpu:.2f} |", flush=True)
+        # In turns, so that a drift in the machine's speed falls on all alike.
+        runs = [
+            (once(workload, 1).wall, once(workload, 2).wall, side_by_side(workload))
+            for _ in range(repeat)
+        ]
+        one, two, both = map(statistics.median, zip(*runs, strict=True))
+        figures = f"{one:.2f} s | {two:.2f} s | {one / two:.2f} | {2 * one / both:.2f}"
+        print(f"| {name} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":
