@@ -96,7 +96,7 @@ def scaled_terms(series: Series, majorant: Majorant, unit: int) -> tuple[list[in
 
 
 def _run(terms: list[int], columns: Iterator[tuple[int, ...]], order: int) -> None:
-    """The recursion, spelled out for its two orders: most of a table's time is spent here."""
+    """The recursion, spelled out for its two orders because it is a table's hottest loop."""
     if order == 4:
         u4, u3, u2, u1 = terms[-4:]
         for p0, p1, p2, _, p4 in columns:  # the derivation checks that p_3 = 0
