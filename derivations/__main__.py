@@ -7,7 +7,7 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from .emit import source
+from derivations.emit import source
 
 
 def derive(only: list[str]) -> dict[str, str]:

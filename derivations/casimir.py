@@ -7,7 +7,7 @@ from functools import cache
 
 import sympy as sp
 
-from .emit import Function, Module
+from derivations.emit import Function, Module
 
 z, zbar, eps, a, b, c2, c4, delta, spin = sp.symbols("z zbar eps a b c2 c4 delta spin")
 Equation = Callable[[sp.Expr], sp.Expr]

@@ -6,11 +6,11 @@ from collections import defaultdict
 
 import sympy as sp
 
-from .casimir import a, b, c2, eps, z
-from .differential import Operator
-from .emit import Function, Module
-from .operators import in_z, k, near_diagonal, quadratic, t, w
-from .recursions import ARGUMENTS, casimir_values, n
+from derivations.casimir import a, b, c2, eps, z
+from derivations.differential import Operator
+from derivations.emit import Function, Module
+from derivations.operators import in_z, k, near_diagonal, quadratic, t, w
+from derivations.recursions import ARGUMENTS, casimir_values, n
 
 m = sp.Symbol("m")
 

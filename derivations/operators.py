@@ -6,9 +6,22 @@ from functools import cache
 
 import sympy as sp
 
-from .casimir import Equation, a, b, c2, c4, casimir2, casimir4, difference, eps, relative, z, zbar
-from .differential import Operator, lowest_terms
-from .emit import Function, Module
+from derivations.casimir import (
+    Equation,
+    a,
+    b,
+    c2,
+    c4,
+    casimir2,
+    casimir4,
+    difference,
+    eps,
+    relative,
+    z,
+    zbar,
+)
+from derivations.differential import Operator, lowest_terms
+from derivations.emit import Function, Module
 
 rho, t, w, k = sp.symbols("rho t w k")
 Z_OF_RHO = 4 * rho / (1 + rho) ** 2

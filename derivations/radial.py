@@ -11,9 +11,9 @@ from typing import Any
 
 import sympy as sp
 
-from .casimir import a, b, casimir2, delta, eps, spin, z, zbar
-from .emit import Function, Module
-from .operators import Z_OF_RHO, rho
+from derivations.casimir import a, b, casimir2, delta, eps, spin, z, zbar
+from derivations.emit import Function, Module
+from derivations.operators import Z_OF_RHO, rho
 
 x, y, n, j = sp.symbols("x y n j")
 FIELD = sp.QQ.frac_field(x, y, eps, a, b)  # cancels far faster than expressions do

@@ -6,10 +6,10 @@ from functools import cache
 
 import sympy as sp
 
-from .casimir import a, b, c2, c4, delta, eigenvalues, eps, spin
-from .differential import Operator
-from .emit import Function, Module
-from .operators import in_rho, in_z, rho
+from derivations.casimir import a, b, c2, c4, delta, eigenvalues, eps, spin
+from derivations.differential import Operator
+from derivations.emit import Function, Module
+from derivations.operators import in_rho, in_z, rho
 
 n, s, y = sp.symbols("n s y")
 ARGUMENTS = (n, delta, spin, eps, a, b)

@@ -13,10 +13,10 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from .casimir import a, b, c2, delta, eigenvalues, eps, spin, z
-from .emit import Function, Module
-from .operators import on_diagonal, quadratic
-from .recursions import casimir_values, n, recursion, s
+from derivations.casimir import a, b, c2, delta, eigenvalues, eps, spin, z
+from derivations.emit import Function, Module
+from derivations.operators import on_diagonal, quadratic
+from derivations.recursions import casimir_values, n, recursion, s
 
 SYMBOLS = (delta, spin, eps, a, b)
 RING = fmpq_mpoly_ctx.get(tuple(map(str, SYMBOLS)), "lex")  # SymPy's gcd is too slow for this

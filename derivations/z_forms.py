@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import sympy as sp
 
-from .casimir import a, b, c2, c4, eps, z
-from .differential import Operator
-from .emit import Function, Module
-from .operators import in_z
+from derivations.casimir import a, b, c2, c4, eps, z
+from derivations.differential import Operator
+from derivations.emit import Function, Module
+from derivations.operators import in_z
 
 Z, y = sp.symbols("Z y")
 FIELD = sp.QQ.frac_field(y, eps, b, c2, c4)  # cancels far faster than expressions do

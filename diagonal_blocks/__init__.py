@@ -3,15 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .balls import to_mpmath
-from .block import Block
-from .derivatives import DerivativeTable
-from .errors import BlockError, InputError, LimitError, PoleError
+from diagonal_blocks import former_names as former_names
+from diagonal_blocks.arithmetic.balls import to_mpmath
+from diagonal_blocks.block import Block
+from diagonal_blocks.derivatives import DerivativeTable
+from diagonal_blocks.errors import BlockError, InputError, LimitError, PoleError
 
 if TYPE_CHECKING:
-    from .formats.table import load_table, load_tables
-    from .rational import RationalBlock, rational_block
-    from .runs.tables import write_tables
+    from diagonal_blocks.formats.table_json import load_table, load_tables
+    from diagonal_blocks.rational import RationalBlock, rational_block
+    from diagonal_blocks.runs.table_folder import write_tables
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,10 +33,10 @@ __all__ = [
 # Name → its module, imported on first use so that evaluating one block starts quickly.
 _LAZY = {
     "RationalBlock": "rational",
-    "load_table": "formats.table",
-    "load_tables": "formats.table",
+    "load_table": "formats.table_json",
+    "load_tables": "formats.table_json",
     "rational_block": "rational",
-    "write_tables": "runs.tables",
+    "write_tables": "runs.table_folder",
 }
 
 if not TYPE_CHECKING:

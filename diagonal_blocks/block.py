@@ -6,18 +6,16 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
-from . import derivatives, limits, series
-from .balls import DEFAULT_PREC
-from .derivatives.coordinates import coordinates_name
-from .domain import evaluation, exact
-from .domain.plane import require_in_plane
-from .domain.spans import Span, on_diagonal_only
-from .errors import InputError
-from .normalization import constant_factor, normalization_name
-from .numbers import exact_text, integer, point, real, short_text
-from .parameters import Parameters, read_parameters
-
-_CROSSING_POINT = fmpq(1, 2)
+from diagonal_blocks import derivatives, limits, methods, series
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import exact_text, integer, point, real, short_text
+from diagonal_blocks.arithmetic.spans import Span
+from diagonal_blocks.conventions.coordinates import coordinates_name
+from diagonal_blocks.conventions.crossing_point import HALF
+from diagonal_blocks.conventions.normalization import constant_factor, normalization_name
+from diagonal_blocks.conventions.parameters import Parameters, on_diagonal_only, read_parameters
+from diagonal_blocks.conventions.plane import require_in_plane
+from diagonal_blocks.errors import InputError
 
 
 class Block:
@@ -31,7 +29,7 @@ class Block:
 
     __slots__ = ("_balls", "_normalization", "_parameters")
     _parameters: Parameters  # of balls, the centres
-    _balls: evaluation.Box | None  # None if all parameters are exact
+    _balls: methods.Box | None  # None if all parameters are exact
     _normalization: str
 
     def __init__(
@@ -53,10 +51,10 @@ class Block:
         else:
             constant_factor(self._normalization, self._parameters.d, self._parameters.spin)
             return
-        box = evaluation.read_box(d, delta, spin, delta12, delta34)
-        evaluation.require_normalization(self._normalization, box)
-        self._parameters = evaluation.centre(box)
-        self._balls = None if evaluation.is_exact(box) else box
+        box = methods.read_box(d, delta, spin, delta12, delta34)
+        methods.require_normalization(self._normalization, box)
+        self._parameters = methods.centre(box)
+        self._balls = None if methods.is_exact(box) else box
 
     @property
     def d(self) -> Any:
@@ -110,7 +108,7 @@ class Block:
         0.02380889115
         """
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
-        return evaluation.diagonal(self._box, self._normalization, point(z, "z"), accuracy)
+        return methods.diagonal(self._box, self._normalization, point(z, "z"), accuracy)
 
     def __call__(self, z: object, zbar: object, prec: object = DEFAULT_PREC) -> arb | acb:
         """G(z, z̄), for |ρ| and |ρ̄| up to 0.95: an `arb` if both are in [0, 1), else an `acb`.
@@ -122,7 +120,7 @@ class Block:
         """
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
         points = point(z, "z"), point(zbar, "zbar")
-        return evaluation.off_diagonal(self._box, self._normalization, *points, accuracy)
+        return methods.off_diagonal(self._box, self._normalization, *points, accuracy)
 
     def shadow(self) -> Block:
         """The block with Δ → d − Δ: the solution of the same equations that starts as z^(d−Δ).
@@ -147,29 +145,34 @@ class Block:
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
         t = real(at, "at")
         name = coordinates_name(coords)
-        if self._balls is None and isinstance(t, fmpq):
-            if t != _CROSSING_POINT:
-                _require_inside(Span(t))
-            diagonal_only = derivatives.diagonal_only(self._parameters)
-            _require_coordinates(name, diagonal_only)
-            values = exact.table(self._parameters, self._normalization, t, count, name, accuracy)
+        if not (isinstance(t, fmpq) and t == HALF):
+            _require_inside(Span.of(t))
+        balls = self._balls
+        diagonal_only = on_diagonal_only(balls) if balls else self._parameters.diagonal_only
+        if diagonal_only and name == "zzb":
+            raise InputError(
+                "at d = 1, or for a spin that is not whole, a block exists on the diagonal only; "
+                "use coords ts or ab"
+            )
+        if balls is None and isinstance(t, fmpq):
+            values = methods.exact_table(
+                self._parameters, self._normalization, t, count, name, accuracy
+            )
         else:
-            span = Span.of(t)
-            _require_inside(span)
-            diagonal_only = on_diagonal_only(self._box)
-            _require_coordinates(name, diagonal_only)
-            values = evaluation.table(self._box, self._normalization, span, count, name, accuracy)
+            values = methods.table(
+                self._box, self._normalization, Span.of(t), count, name, accuracy
+            )
         return derivatives.DerivativeTable(values, count, t, name, accuracy, diagonal_only)
 
     def ode(self, variable: str = "z") -> Any:
         """The operator in "z", "rho" or (for Δ12 = 0) "Z" that annihilates G(z, z)."""
-        from .theory import ode
+        from diagonal_blocks.theory import ode
 
         self._require_exact("operators")
         return ode(variable=variable, **self._arguments())
 
     @property
-    def _box(self) -> evaluation.Box:
+    def _box(self) -> methods.Box:
         return self._balls or tuple(map(Span, self._parameters))
 
     def _require_exact(self, what: str) -> None:
@@ -198,9 +201,9 @@ class Block:
         return f"Block({', '.join(fields)})"
 
     def _repr_latex_(self) -> str:
-        from .display import block_latex
+        from diagonal_blocks.display.notebook import block_latex
 
-        return block_latex(self)
+        return block_latex(self._arguments(), self._normalization)
 
 
 def _require_inside(t: Span) -> None:
@@ -208,14 +211,6 @@ def _require_inside(t: Span) -> None:
         given = t.number() if t.width else short_text(t.real)
         raise InputError(f"at must lie strictly between 0 and 1, not {given}")
     require_in_plane(t, "at")
-
-
-def _require_coordinates(name: str, diagonal_only: bool) -> None:
-    if diagonal_only and name == "zzb":
-        raise InputError(
-            "at d = 1, or for a spin that is not whole, a block exists on the diagonal only; "
-            "use coords ts or ab"
-        )
 
 
 def _source(value: Any) -> str:

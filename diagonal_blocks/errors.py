@@ -15,3 +15,9 @@ class PoleError(BlockError):
 
 class LimitError(BlockError):
     """A request is beyond one of the documented limits."""
+
+
+def require(condition: object, hypothesis: str) -> None:
+    """Stop unless a hypothesis of a proof holds. Unlike `assert`, this survives `python -O`."""
+    if not condition:
+        raise BlockError(f"no result can be proved here, because this fails: {hypothesis}")

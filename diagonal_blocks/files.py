@@ -1,12 +1,13 @@
-"""Writing a file so that it is either whole or absent."""
+"""Reading text however it was saved, and writing a file so that it is whole or absent."""
 
-from __future__ import annotations
-
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
+
+from diagonal_blocks.errors import InputError
 
 TEMPORARY_SUFFIX = ".partial"
 
@@ -34,3 +35,16 @@ def atomic_writer(path: str | os.PathLike[str], *, binary: bool = False) -> Iter
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
+
+
+def read_text(path: Path) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, marked or not, and end every line with a line feed.
+
+    Bytes of a legacy code page become U+FFFD: harmless in a comment, and an error anywhere else.
+    """
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    text = data.decode(json.detect_encoding(data), errors="replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")

@@ -5,13 +5,16 @@
 10
 """
 
-from diagonal_blocks.bootstrap.bounds import Bisection, Solution, bisect, solve
 from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
 from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
-from diagonal_blocks.bootstrap.pmp import write_pmp
+from diagonal_blocks.bootstrap.functionals import read_functional
+from diagonal_blocks.bootstrap.pmp.writer import write_pmp
 from diagonal_blocks.bootstrap.problem import Gap, Problem
-from diagonal_blocks.bootstrap.records import load_problem, read_functional
-from diagonal_blocks.bootstrap.sdpb import Sdpb
+from diagonal_blocks.bootstrap.records import load_problem
+from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
+from diagonal_blocks.bootstrap.searches.solving import solve
+from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
+from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
 from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
 

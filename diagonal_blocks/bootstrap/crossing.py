@@ -4,18 +4,16 @@ A system states the sum rule  V(identity) + Σ_sectors Σ_operators λᵀ V(Δ, 
 one symmetric matrix for each equation and λ is the operator's real vector of OPE coefficients.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
 
+from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational
 from diagonal_blocks.bootstrap.terms import Combination, combination
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.limits import MAX_SPIN
-from diagonal_blocks.numbers import exact_text, integer, rational
 
 PARITIES = {"even": (0,), "odd": (1,), "all": (0, 1)}
 

@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpq
 
 from diagonal_blocks import limits
+from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational, spin_list
 from diagonal_blocks.bootstrap.crossing import (
     Component,
     Operator,
@@ -16,9 +17,8 @@ from diagonal_blocks.bootstrap.crossing import (
     System,
     sector_name,
 )
+from diagonal_blocks.conventions.parameters import unitarity_bound
 from diagonal_blocks.errors import InputError, LimitError
-from diagonal_blocks.numbers import exact_text, integer, rational, spin_list
-from diagonal_blocks.rational.poles import unitarity_bound
 from diagonal_blocks.rational.request import MAX_POLES, read_request
 
 

@@ -6,10 +6,10 @@ Our blocks are positive on the diagonal for every spin, so an operator enters âŸ
 
 from flint import fmpq
 
+from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
 from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.numbers import exact_text, rational
 
 
 def _positive(value: object, name: str) -> fmpq:

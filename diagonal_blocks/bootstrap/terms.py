@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
+from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.numbers import rational
 
 
 @dataclass(frozen=True)

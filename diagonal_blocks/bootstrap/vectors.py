@@ -2,56 +2,41 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
-from math import factorial
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
-from diagonal_blocks.balls import precision
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.block import Block
 from diagonal_blocks.bootstrap.crossing import Operator, is_component
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.terms import Combination
+from diagonal_blocks.conventions.coordinates import index
+from diagonal_blocks.conventions.crossing_point import taylor_divisor
 from diagonal_blocks.errors import PoleError
-from diagonal_blocks.numbers import exact_text
 
 GUARD_BITS = 64
 
-Family = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
-
-
-@cache
-def taylor_indices(order: int) -> tuple[tuple[int, int], ...]:
-    return tuple((m, n) for n in range(order // 2 + 1) for m in range(order - 2 * n + 1))
-
-
-def taylor_divisor(m: int, n: int) -> int:
-    """h[m, n] over this is the Taylor coefficient in a = 2t and b = 4s."""
-    return factorial(m) * factorial(n) << (m + 2 * n)
-
-
-def _binomials(top: fmpq, count: int) -> list[fmpq]:
-    row = [fmpq(1)]
-    for k in range(1, count):
-        row.append(row[-1] * (top - k + 1) / k)
-    return row
+Differences = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
 
 
 @lru_cache(maxsize=8)
 def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
     """The map from the Taylor coefficients of G to those of v^p G(u, v) + sign u^p G(v, u).
 
-    Columns follow `taylor_indices`, and rows are those of them that are components.
+    Columns follow `index("ts", order)`, and rows are those of them that are components.
     """
-    indices = taylor_indices(order)
+    indices = index("ts", order)
     with precision(prec):
         # v = ((2 - a)² - b)/4, expanded around a = 1. The crossed term doubles the rows kept.
         scale = 2 * arb(4) ** arb(-power)
         series = [
             [
                 scale * ((-1) ** (m + n) * outer * inner)
-                for m, inner in enumerate(_binomials(2 * (power - n), order - 2 * n + 1))
+                for m, inner in enumerate(binomial(2 * (power - n), 1, order - 2 * n + 1, fmpq))
             ]
-            for n, outer in enumerate(_binomials(power, order // 2 + 1))
+            for n, outer in enumerate(binomial(power, 1, order // 2 + 1, fmpq))
         ]
     zero = arb(0)
     return arb_mat(
@@ -81,7 +66,9 @@ class Crossing:
     equations and matrix entries use it.
     """
 
-    def __init__(self, problem: Problem, blocks: Callable[[Family], arb_mat], prec: int) -> None:
+    def __init__(
+        self, problem: Problem, blocks: Callable[[Differences], arb_mat], prec: int
+    ) -> None:
         self._problem, self._blocks, self._prec = problem, cache(blocks), prec
         self._function = cache(self._compute_function)
         self._places: dict[tuple[int, int], list[int]] = {}
@@ -90,7 +77,7 @@ class Crossing:
         for place, (equation, m, _) in enumerate(components):
             self._places.setdefault((equation, (-1) ** m), []).append(place)
 
-    def _compute_function(self, sign: int, power: fmpq, family: Family) -> list[arb_poly]:
+    def _compute_function(self, sign: int, power: fmpq, family: Differences) -> list[arb_poly]:
         strips = _crossing_strips(self._problem.order, sign, power, self._prec)
         return [
             arb_poly(row) for strip in strips for row in (strip * self._blocks(family)).tolist()
@@ -108,10 +95,10 @@ class Crossing:
         return vector
 
 
-def _true_block(problem: Problem, operator: Operator, family: Family, prec: int) -> arb_mat:
-    indices = taylor_indices(problem.order)
+def _true_block(problem: Problem, operator: Operator, family: Differences, prec: int) -> arb_mat:
+    indices = index("ts", problem.order)
     if operator == problem.system.identity:
-        return arb_mat([[int(index == (0, 0))] for index in indices])
+        return arb_mat([[int(key == (0, 0))] for key in indices])
     delta12, delta34 = family
     try:
         table = Block(

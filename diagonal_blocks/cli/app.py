@@ -1,7 +1,5 @@
 """The entry point: finds the command, and turns every failure into one line and a status."""
 
-from __future__ import annotations
-
 import importlib
 import os
 import sys
@@ -10,8 +8,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from .. import __version__
-from ..errors import BlockError, InputError
+from diagonal_blocks import __version__
+from diagonal_blocks.errors import BlockError, InputError
 
 PROGRAM = "diagonal-blocks"
 # Command → the module that registers it. Only that one is imported, which keeps start-up short.

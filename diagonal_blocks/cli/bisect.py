@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.cli import solve as flags
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.numbers import exact_text
 
 
 def bisect(

@@ -1,17 +1,15 @@
 """The commands for one block: eval, derivs and series."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
 
-from ..balls import ball_json, ball_text
-from ..block import Block
-from ..numbers import exact_text
-from . import options
+from diagonal_blocks.arithmetic.balls import ball_json, ball_text
+from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.block import Block
+from diagonal_blocks.cli import options
 
 Point = Annotated[str, typer.Option("--z", metavar="Z", help="The point, such as 1/2 or 0.3+2j.")]
 Conjugate = Annotated[

@@ -44,7 +44,7 @@ def certify(
     from diagonal_blocks import bootstrap
 
     if plot is not None:
-        from diagonal_blocks.plot import check_output
+        from diagonal_blocks.display.figures import check_output
 
         check_output(plot)
     certificate = bootstrap.certify(

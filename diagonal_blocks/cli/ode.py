@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
-from ..normalization import normalization_name
-from ..parameters import parameter
-from . import options
+from diagonal_blocks.cli import options
+from diagonal_blocks.conventions.normalization import normalization_name
+from diagonal_blocks.conventions.parameters import parameter
+from diagonal_blocks.errors import InputError
 
 if TYPE_CHECKING:
-    from ..theory import DifferentialOperator
+    from diagonal_blocks.theory import DifferentialOperator
 
 Variable = Annotated[
     str, typer.Option("--variable", metavar="NAME", help="z, rho or, if Δ12 or Δ34 is 0, Z.")
@@ -53,7 +53,7 @@ def ode(
 
     import sympy
 
-    from .. import theory
+    from diagonal_blocks import theory
 
     texts = zip(_SYMBOLS.items(), (d, delta, spin, delta12, delta34), strict=True)
     values: dict[str, Any] = {

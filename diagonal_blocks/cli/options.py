@@ -1,16 +1,14 @@
 """Flags that several commands share. Numbers stay text until the library reads them."""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 import typer
 
-from ..balls import DEFAULT_PREC
-from ..errors import InputError
-from ..limits import MAX_PREC
-from ..normalization import NORMALIZATIONS
-from ..numbers import integer
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import integer
+from diagonal_blocks.conventions.normalization import NORMALIZATIONS
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.limits import MAX_PREC
 
 D = Annotated[str, typer.Option("--d", metavar="D", help="Dimension of space, at least 1.")]
 Delta = Annotated[

@@ -1,7 +1,5 @@
 """The command that draws blocks."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Annotated
@@ -9,11 +7,11 @@ from typing import Annotated
 import typer
 from flint import fmpq
 
-from ..errors import InputError, LimitError
-from ..normalization import normalization_name
-from ..numbers import integer, rational, spin_list
-from ..parameters import parameter, read_parameters
-from . import options
+from diagonal_blocks.arithmetic.numbers import integer, rational, spin_list
+from diagonal_blocks.cli import options
+from diagonal_blocks.conventions.normalization import normalization_name
+from diagonal_blocks.conventions.parameters import parameter, read_parameters
+from diagonal_blocks.errors import InputError, LimitError
 
 Spins = Annotated[
     str, typer.Option("--spin", "--spins", metavar="LIST", help="One spin, or 0,2,4 or 0-4.")
@@ -55,16 +53,17 @@ def plot(
 
     Example: diagonal-blocks plot --d 3 --spins 0,2 --between -2 6 -o blocks.png
     """
-    from .. import plot as pictures
+    from diagonal_blocks import curves as grids
+    from diagonal_blocks.display import block_plot, figures
 
-    pictures.check_output(output)
+    figures.check_output(output)
     if delta is not None and z is not None:
         raise InputError("give --delta to draw against z, or --z to draw against Δ, not both")
     name = normalization_name(normalization)
-    count = integer(points, "--points", 2, pictures.MAX_POINTS)
+    count = integer(points, "--points", 2, grids.MAX_POINTS)
     listed = spin_list(spins) if re.search(r",|[0-9]\s*[-–−]", spins) else (spins,)
-    if len(listed) > pictures.MAX_CURVES:
-        raise LimitError(f"one picture holds at most {pictures.MAX_CURVES} spins")
+    if len(listed) > grids.MAX_CURVES:
+        raise LimitError(f"one picture holds at most {grids.MAX_CURVES} spins")
     blocks = [
         read_parameters(d, "0" if delta is None else delta, s, delta12, delta34) for s in listed
     ]
@@ -75,20 +74,20 @@ def plot(
             raise InputError("--z must be above 0 to draw against Δ")
         around_thresholds = max(fmpq(-2), first.spin - 10), last.spin + last.d + 3
         ends = [parameter(end, "delta") for end in between or around_thresholds]
-        curves = [pictures.against_delta(p, name, _grid(ends, count), at) for p in blocks]
+        curves = [grids.against_delta(p, name, _grid(ends, count), at) for p in blocks]
         axis, fixed = r"$\Delta$", {"z": at}
     else:
         ends = [_inside(end, "--between") for end in between or ("0", "0.9")]
-        curves = [pictures.against_z(p, name, _grid(ends, count)) for p in blocks]
+        curves = [grids.against_z(p, name, _grid(ends, count)) for p in blocks]
         axis, fixed = "$z$", {r"\Delta": first.delta}
     if first.a != 0 or first.b != 0:
         fixed |= {r"\Delta_{12}": -2 * first.a, r"\Delta_{34}": 2 * first.b}
     title = [
-        f"${key} = {pictures.label(value)}$" for key, value in ({"d": first.d} | fixed).items()
+        f"${key} = {block_plot.label(value)}$" for key, value in ({"d": first.d} | fixed).items()
     ]
     if name != "diagonal":
         title.append(f"{name} normalization")
-    pictures.save(pictures.draw(curves, axis, ",  ".join(title), log), output)
+    figures.save(block_plot.draw(curves, axis, ",  ".join(title), log), output)
 
 
 def _inside(text: str, flag: str) -> fmpq:

@@ -1,12 +1,9 @@
 """The flags that say where a long command runs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from ..runs.engine import Engine
 
 Jobs = Annotated[
     int | None,
@@ -24,9 +21,3 @@ Cache = Annotated[
     Path | None,
     typer.Option("--cache", metavar="DIR", help="Keep block tables here and reuse them."),
 ]
-
-
-def command_engine(jobs: int | None, scheduler: str | None, cache: Path | None) -> "Engine":
-    from ..runs.engine import Engine
-
-    return Engine(jobs=jobs, scheduler=scheduler, cache=cache, progress=True)

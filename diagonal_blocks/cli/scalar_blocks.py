@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .run_options import Scheduler, command_engine
+from diagonal_blocks.cli.run_options import Scheduler
 
 
 def register(app: typer.Typer) -> None:
@@ -60,8 +60,10 @@ def scalar_blocks(
     Example: diagonal-blocks scalar-blocks --dim 3 --order 60 --max-derivs 6 --spin-ranges 0-20
     --poles 14 --delta-12 0 --delta-34 0 --precision 665 --output-ab --output-poles -o blocks
     """
-    from ..formats.scalar_blocks import table_files, write_files
-    from ..numbers import spin_list
+    from diagonal_blocks.arithmetic.numbers import spin_list
+    from diagonal_blocks.formats.scalar_blocks import table_files
+    from diagonal_blocks.runs.engine import Engine
+    from diagonal_blocks.runs.scalar_blocks_folder import write_files
 
     files = table_files(
         dim=dim,
@@ -75,7 +77,8 @@ def scalar_blocks(
         ab=output_ab,
         with_poles=output_poles,
     )
-    strangers = write_files(files, output, command_engine(num_threads, scheduler, None))
+    engine = Engine(jobs=num_threads, scheduler=scheduler, progress=True)
+    strangers = write_files(files, output, engine)
     if strangers and output_ab:
         typer.echo(
             f"note: {output} also holds {strangers[0]}, and PyCFTBoot reads every file in a folder",

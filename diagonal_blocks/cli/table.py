@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .options import D, Delta12, Delta34, Normalization, Order, Prec, accuracy
-from .run_options import Cache, Jobs, Scheduler
+from diagonal_blocks.cli.options import D, Delta12, Delta34, Normalization, Order, Prec, accuracy
+from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
 
 
 def register(app: typer.Typer) -> None:
@@ -53,7 +53,7 @@ def table(
 
     Example: diagonal-blocks table --d 3 --spins 0-20 --order 11 --tolerance 1e-20 -o tables
     """
-    from ..runs.tables import write_tables
+    from diagonal_blocks.runs.table_folder import write_tables
 
     write_tables(
         output,

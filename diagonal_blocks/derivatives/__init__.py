@@ -1,23 +1,16 @@
 """From the first few derivatives on the diagonal to the whole table (section 4 of the paper)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from flint import arb, fmpq
 
-from ..parameters import Parameters
-from .across import across
-from .along import along, jet_length
-from .coordinates import convert
-from .table import DerivativeTable
+from diagonal_blocks.conventions.coordinates import convert
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.derivatives.across import across
+from diagonal_blocks.derivatives.along import along, jet_length
+from diagonal_blocks.derivatives.table import DerivativeTable
 
-__all__ = ["DerivativeTable", "diagonal_only", "from_jet", "guard_bits", "jet_length"]
-
-
-def diagonal_only(parameters: Parameters) -> bool:
-    """At d = 1, and for a spin that is not whole, a block is defined on the diagonal alone."""
-    return parameters.d == 1 or parameters.spin.q != 1
+__all__ = ["DerivativeTable", "from_jet", "guard_bits", "jet_length"]
 
 
 def from_jet(
@@ -25,7 +18,7 @@ def from_jet(
 ) -> Sequence[arb]:
     """The table's values at the working precision, in the order of `coordinates.index`."""
     h = along(parameters, at, jet, order)
-    if not diagonal_only(parameters):
+    if not parameters.diagonal_only:
         h = across(parameters, at, h)
     return convert(h, coords, order)
 

@@ -8,18 +8,16 @@ where k_n is a number and W is multiplication by a function of t. None of the ma
 Δ or on the spin, so a family of blocks shares them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from math import comb
 from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
-from ..balls import precision
-from ..caching import exact_cache
-from ..generated import derivatives as generated
-from ..parameters import Parameters
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.caching import exact_cache
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.generated import derivatives as generated
 
 _CACHED_BITS = 2**28  # larger sets of matrices are built one row at a time, and dropped
 

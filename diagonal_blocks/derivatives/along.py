@@ -1,6 +1,4 @@
-"""Derivatives along the diagonal, from the ODE."""
-
-from __future__ import annotations
+"""Derivatives along the diagonal, from the ODE: `any_ring.along`, tuned for balls."""
 
 from collections.abc import Sequence
 from math import factorial
@@ -8,9 +6,9 @@ from operator import truediv
 
 from flint import arb, arb_mat, fmpq
 
-from ..generated.derivatives import along_scalar, along_spinning
-from ..parameters import Parameters
-from ..recurrence import extend, family, tabulate
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.generated.derivatives import along_scalar, along_spinning
+from diagonal_blocks.kernel.recurrence import extend, specialised, tabulate
 
 
 def jet_length(parameters: Parameters, order: int) -> int:
@@ -24,7 +22,7 @@ def along(parameters: Parameters, at: fmpq, jet: Sequence[arb], order: int) -> l
     if order < len(jet):
         return derivatives
     _, delta, spin, a, b = parameters
-    recursion = family(
+    recursion = specialised(
         along_scalar if spin == 0 else along_spinning, spin, parameters.eps, a, b, at
     )
     terms = [arb(0)] * recursion.order + derivatives

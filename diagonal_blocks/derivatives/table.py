@@ -7,8 +7,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..errors import InputError
-from .coordinates import index
+from diagonal_blocks.conventions.coordinates import index
+from diagonal_blocks.errors import InputError
 
 
 class _MissingEntry(InputError, KeyError):
@@ -70,9 +70,9 @@ class DerivativeTable(Mapping[tuple[int, int], arb]):
         )
 
     def _repr_html_(self) -> str:
-        from ..display import table_html
+        from diagonal_blocks.display.notebook import table_html
 
-        return table_html(self)
+        return table_html(self, self.coords, self.at, self.order)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Balls do not pickle, so they travel as mantissas and exponents.

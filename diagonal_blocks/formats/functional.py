@@ -5,9 +5,9 @@ from pathlib import Path
 
 from flint import fmpq
 
+from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.problem_record import read_record, write_record
-from diagonal_blocks.numbers import exact_text, rational
 
 
 def write_functional(

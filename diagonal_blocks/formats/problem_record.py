@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.files import atomic_writer
-from diagonal_blocks.formats.problem_text import read_text
+from diagonal_blocks.files import atomic_writer, read_text
 
 VERSION = 1
 

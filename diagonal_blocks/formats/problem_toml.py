@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.formats.problem_text import read_text
+from diagonal_blocks.files import read_text
 
 _SETTINGS = ("tolerance", "poles", "prec", "margin")
 _REQUIRED = ("d", "order", "spins", "system")

@@ -1,31 +1,24 @@
 """The files of the program scalar_blocks: its names, pole sets, normalization and layout."""
 
-from __future__ import annotations
-
-import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from math import comb, factorial, floor, log10
-from pathlib import Path
+from math import floor, log10
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from .. import limits
-from ..errors import InputError
-from ..files import atomic_writer
-from ..numbers import exact_text, integer, rational
-from ..rational.approximate import block_with_poles
-from ..rational.block import Index
-from ..rational.request import Request, read_request
-from ..runs.engine import Engine
-from ..runs.folder import locked_folder, require_same
+from diagonal_blocks import limits
+from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational
+from diagonal_blocks.conventions.coordinates import Index, ab_to_zzb
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.rational import RationalBlock
+from diagonal_blocks.rational.request import Request, read_request
 
 MAX_KEPT_POLE_ORDER = 120
 _MAX_NAME_LENGTH = 230  # file systems allow 255, and the temporary name is longer
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_POLES_RULE = " shiftedPoles -> "
+POLES_RULE = " shiftedPoles -> "
 
 
 class TableFile(NamedTuple):
@@ -94,41 +87,6 @@ def _spelling(text: str, flag: str) -> str:
     return spelling
 
 
-def write_files(
-    files: Sequence[TableFile], path: str | os.PathLike[str], engine: Engine
-) -> list[str]:
-    """Write the files that the folder lacks. Returns the names of its unrelated entries."""
-    with locked_folder(path) as folder:
-        model = files[0]
-        family = re.compile(re.sub(r"-L[0-9]+", "-L[0-9]+", re.escape(model.name)))
-        present = sorted(entry.name for entry in folder.iterdir())
-        for name in filter(family.fullmatch, present):
-            _require_same_flags(folder / name, model)
-        missing = [file for file in files if file.name not in present]
-        for file, text in engine.completed(render, missing, "spins"):
-            with atomic_writer(folder / file.name) as stream:
-                stream.write(text)
-    return [name for name in present if not family.fullmatch(name)]
-
-
-def _require_same_flags(path: Path, wanted: TableFile) -> None:
-    """Compare the two flags that a file's name does not show."""
-    text = path.read_bytes().decode("ascii", "replace")
-    start = re.match(r"\{[a-z]+Deriv\[0,0\] -> ", text)
-    if start is None or not text.rstrip().endswith("}") or text.count("{") != text.count("}"):
-        raise InputError(f"{path} is cut short or is not a table of blocks; delete it")
-    # The top coefficient of the first entry is never zero, and so it has all its digits.
-    top = text[start.end() :].partition(",")[0].rpartition("+")[2].partition("*")[0]
-    digits = len(re.sub("[^0-9]", "", top).lstrip("0"))
-    if top.rstrip("}\n").endswith("."):  # an integer part that was padded with zeros
-        digits = min(digits, wanted.digits)
-    require_same(
-        path,
-        {"digits from --precision": digits, "--output-poles": _POLES_RULE in text},
-        {"digits from --precision": wanted.digits, "--output-poles": wanted.with_poles},
-    )
-
-
 def pole_set(d: fmpq, spin: int, kept: int) -> list[fmpq]:
     """The poles in Δ for `--poles kept`, repeated by multiplicity, whatever their residues.
 
@@ -152,41 +110,26 @@ def pole_set(d: fmpq, spin: int, kept: int) -> list[fmpq]:
     )
 
 
-def render(file: TableFile) -> str:
-    """Compute one table and lay it out. Readers cut lines by column, so spaces matter."""
+def table_text(file: TableFile, poles: Sequence[fmpq], block: RationalBlock) -> str:
+    """Lay out one table. Readers cut lines by column, so spaces matter."""
     request = file.request
-    poles = pole_set(request.d, request.spin, file.kept_pole_order)
-    block = block_with_poles(request, poles, file.kept_pole_order)
     origin = request.spin + request.d - 2
     shift = fmpq_poly([origin, 1])
-    ts = {index: poly(shift) for index, poly in block.numerators.items()}
-    entries = _ab if file.coords == "ab" else _zzb
+    ab = {(m, n): poly(shift) / 2 ** (m + 2 * n) for (m, n), poly in block.numerators.items()}
     rules = [
         f"{file.coords}Deriv[{m},{n}] -> {_polynomial_text(poly, file.digits)}"
-        for (m, n), poly in entries(ts, request.order)
+        for (m, n), poly in (ab.items() if file.coords == "ab" else _zzb(ab, request.order))
     ]
     if file.with_poles:
         rules.append(_poles_text([pole - origin for pole in poles], file.coords))
     return "{" + ",\n ".join(rules) + "}\n"
 
 
-def _ab(ts: Mapping[Index, fmpq_poly], order: int) -> Iterator[tuple[Index, fmpq_poly]]:
-    for n in range(order // 2 + 1):
-        for m in range(order - 2 * n + 1):
-            yield (m, n), ts[m, n] / 2 ** (m + 2 * n)
-
-
-def _zzb(ts: Mapping[Index, fmpq_poly], order: int) -> Iterator[tuple[Index, fmpq_poly]]:
-    # ∂z and ∂z̄ are (∂t ± ∂y)/2 with y = √s, and ∂y^2j is (2j)!/j! ∂s^j on the diagonal.
+def _zzb(ab: Mapping[Index, fmpq_poly], order: int) -> Iterator[tuple[Index, fmpq_poly]]:
     for m in range(order + 1):
         for n in range(min(m, order - m) + 1):
-            total = fmpq_poly()
-            for j in range((m + n) // 2 + 1):
-                binomials = sum(
-                    (-1) ** i * comb(n, i) * comb(m, 2 * j - i) for i in range(min(n, 2 * j) + 1)
-                )
-                total += ts[m + n - 2 * j, j] * (binomials * factorial(2 * j) // factorial(j))
-            yield (m, n), total / 2 ** (m + n)
+            row = enumerate(ab_to_zzb(m + n).tolist()[n])
+            yield (m, n), sum((ab[m + n - 2 * j, j] * weight for j, weight in row), fmpq_poly())
 
 
 def _polynomial_text(poly: fmpq_poly, digits: int) -> str:
@@ -224,6 +167,6 @@ def _poles_text(poles: Sequence[fmpq], coords: str) -> str:
     if coords == "ab" and not groups[1]:
         # PyCFTBoot, which reads only this form, takes an empty list for a double pole at NaN.
         groups.pop()
-    start = _POLES_RULE.lstrip() + "{"
+    start = POLES_RULE.lstrip() + "{"
     indent = ",\n " + " " * len(start)
     return start + indent.join("{" + f"{indent} ".join(group) + "}" for group in groups) + "}"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from flint import fmpq
 
+from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.formats.problem_text import read_text
-from diagonal_blocks.numbers import rational
+from diagonal_blocks.files import read_text
 
 _NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d{1,9})?"
 

@@ -1,6 +1,6 @@
 """Blocks as functions of Δ: a positive prefactor times a polynomial."""
 
-from .approximate import rational_block
-from .block import RationalBlock
+from diagonal_blocks.rational.approximant import RationalBlock
+from diagonal_blocks.rational.approximate import rational_block
 
 __all__ = ["RationalBlock", "rational_block"]

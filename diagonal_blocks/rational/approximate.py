@@ -1,7 +1,5 @@
 """Choosing poles and nodes, fitting, and measuring the result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,16 +7,16 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from ..balls import DEFAULT_PREC, precision
-from ..derivatives.coordinates import index
-from ..errors import InputError, LimitError
-from .block import RationalBlock
-from .fit import Seeds, Target, interpolate
-from .measure import check_points, largest_error
-from .nodes import SMALLEST, nodes, on_half_line
-from .poles import Pole, Ranking
-from .polynomials import all_numerators
-from .request import MAX_POLES, Request, read_request
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC, precision
+from diagonal_blocks.conventions.coordinates import index
+from diagonal_blocks.errors import InputError, LimitError
+from diagonal_blocks.rational.approximant import RationalBlock
+from diagonal_blocks.rational.fit import Seeds, Target, interpolate
+from diagonal_blocks.rational.measure import check_points, largest_error
+from diagonal_blocks.rational.nodes import SMALLEST, nodes, on_half_line
+from diagonal_blocks.rational.numerators import all_numerators
+from diagonal_blocks.rational.poles import Pole, Ranking
+from diagonal_blocks.rational.request import MAX_POLES, Request, read_request
 
 _SAFETY = 4  # between the measured error and the tolerance, for peaks between the checks
 _ROUNDS = 8
@@ -61,8 +59,7 @@ def rational_block(
     ranking = Ranking(request.family, request.delta_min)
     if request.tolerance is not None:
         return _within(request, ranking, float(request.tolerance) / _SAFETY)
-    assert request.poles is not None
-    while len(ranking.kept) < request.poles and ranking.keep_next():
+    while len(ranking.kept) != request.poles and ranking.keep_next():
         pass
     return _fit(request, ranking)
 

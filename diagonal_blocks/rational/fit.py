@@ -1,20 +1,17 @@
 """The numerators of the first few h[m, 0], interpolated between certified values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from ..balls import precision
-from ..derivatives import jet_length
-from ..normalization import constant_factor
-from ..series import jet
-from .block import base
-from .polynomials import HALF
-from .request import Request
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.conventions.crossing_point import HALF, crossing_rho
+from diagonal_blocks.conventions.normalization import constant_factor
+from diagonal_blocks.derivatives import jet_length
+from diagonal_blocks.rational.request import Request
+from diagonal_blocks.series import jet
 
 # Their place matters little. Thirds never coincide with the other nodes, which are binary.
 _EXTRA_POINTS = (fmpq(7, 3), fmpq(10, 3), fmpq(13, 3))
@@ -26,20 +23,20 @@ class Target:
     def __init__(self, request: Request, poles: Sequence[fmpq]) -> None:
         self.request = request
         self.factor = constant_factor(request.normalization, request.d, request.spin)
-        self.count = jet_length(request.parameters(request.delta_min), request.order)
+        self.count = jet_length(request.family.at(request.delta_min), request.order)
         self.denominator = math.prod((fmpq_poly([-p, 1]) for p in poles), start=fmpq_poly([1]))
 
     def jet(self, delta: fmpq, bits: int) -> list[arb]:
         """The first Taylor coefficients along the diagonal."""
-        values = jet(self.request.parameters(delta), HALF, self.count, bits)
+        values = jet(self.request.family.at(delta), HALF, self.count, bits)
         with precision(bits + delta.ceil().bit_length()):
-            scale = self.factor * self.denominator(delta) * base("diagonal") ** arb(-delta)
+            scale = self.factor * self.denominator(delta) * (4 * crossing_rho()) ** arb(-delta)
             return [value * scale for value in values]
 
     def top_coefficients(self) -> list[arb]:
         """The limits of the jet over Δ^(N+m) as Δ → ∞ (arXiv:1406.4858)."""
         d, _, a, b = self.request.family
-        rho = base("diagonal") / 4
+        rho = crossing_rho()
         limit = (1 - rho**2) ** arb(-d / 2) * arb(2) ** arb(a + b)  # (1 + ρ)/(1 − ρ) = √2
         slope = arb(8).sqrt()  # of log ρ in t
         return [self.factor * limit * slope**m / math.factorial(m) for m in range(self.count)]

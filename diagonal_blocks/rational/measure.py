@@ -1,22 +1,19 @@
 """The error of an approximation, measured against certified tables."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate, repeat
-from math import factorial
 from operator import mul
 
 from flint import arb, arb_mat, fmpq, fmpz, fmpz_mat, fmpz_poly
 
-from ..balls import precision
-from ..derivatives import from_jet
-from ..derivatives.coordinates import index
-from .fit import Target
-from .nodes import peaks
-from .polynomials import HALF
-from .request import Request
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.conventions.coordinates import index
+from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor
+from diagonal_blocks.derivatives import from_jet
+from diagonal_blocks.rational.fit import Target
+from diagonal_blocks.rational.nodes import peaks
+from diagonal_blocks.rational.request import Request
 
 _BESIDE = fmpq(1, 7 * 2**20)  # at special Δ the block itself may vanish
 
@@ -62,7 +59,7 @@ def _error_at(target: Target, numerators: arb_mat, scale: fmpz, delta: fmpq, bit
     jet = target.jet(delta, bits)
     with precision(bits):
         scaled = [value * scale for value in jet]
-        true = from_jet(request.parameters(delta), HALF, scaled, request.order)
+        true = from_jet(request.family.at(delta), HALF, scaled, request.order)
     with precision(bits + target.cancellation(delta)):
         width = numerators.ncols()
         powers = accumulate(repeat(arb(delta), width - 1), mul, initial=arb(1))
@@ -85,6 +82,6 @@ def _levels(order: int) -> list[list[tuple[int, arb]]]:
     levels: list[list[tuple[int, arb]]] = [[] for _ in range(order + 1)]
     with precision(30):
         for (m, n), place in index("ts", order).items():
-            weight = arb(fmpq(1, factorial(m) * factorial(n) << m + 2 * n)).mid()
+            weight = arb(fmpq(1, taylor_divisor(m, n))).mid()
             levels[m + 2 * n].append((place, weight))
     return levels

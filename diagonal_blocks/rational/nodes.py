@@ -6,8 +6,6 @@ of degree N divided by the weight and by √(x + scale), so its zeros are near-b
 fit that is exact at infinity and whose error is measured against that weight.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Sequence

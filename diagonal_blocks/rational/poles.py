@@ -4,8 +4,6 @@ The three series and their residues are those of arXiv:1406.4858. Whether a resi
 decided exactly. Its size only ranks the poles, so floating point is enough for that.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,17 +11,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from diagonal_blocks.conventions.parameters import Family
+
 _LOG_RHO = math.log(3 - 2 * math.sqrt(2))
 _LOOKAHEAD = 12  # levels past the deepest chosen pole that compete for the next place
-
-
-class Family(NamedTuple):
-    """The blocks that differ in Δ alone."""
-
-    d: fmpq
-    spin: int
-    a: fmpq
-    b: fmpq
 
 
 class Pole(NamedTuple):
@@ -32,14 +23,6 @@ class Pole(NamedTuple):
     position: fmpq
     level: int  # the power of ρ at which it first appears
     log_size: float  # roughly, the log of its residue at the crossing point over the block
-
-
-def unitarity_bound(d: fmpq, spin: int) -> fmpq:
-    """The lowest Δ of a unitary representation.
-
-    For scalars below d = 2 that is 0, where the first descendant's norm changes sign.
-    """
-    return d - 2 + spin if spin else max(d / 2 - 1, fmpq(0))
 
 
 def poles_at_level(family: Family, level: int) -> list[Pole]:

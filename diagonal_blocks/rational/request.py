@@ -1,18 +1,15 @@
 """The arguments of `rational_block`, read and checked before any work starts."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from flint import fmpq
 
-from .. import limits
-from ..balls import DEFAULT_PREC
-from ..errors import InputError, LimitError
-from ..normalization import normalization_name
-from ..numbers import integer, rational, short_text
-from ..parameters import Parameters, parameter
-from .poles import Family, unitarity_bound
+from diagonal_blocks import limits
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
+from diagonal_blocks.conventions.normalization import normalization_name
+from diagonal_blocks.conventions.parameters import Family, parameter, unitarity_bound
+from diagonal_blocks.errors import InputError, LimitError
 
 DEFAULT_TOLERANCE = fmpq(1, 10**30)
 MIN_TOLERANCE = fmpq(1, 10**250)
@@ -39,10 +36,6 @@ class Request(NamedTuple):
     @property
     def family(self) -> Family:
         return Family(self.d, self.spin, self.delta12 / -2, self.delta34 / 2)
-
-    def parameters(self, delta: fmpq) -> Parameters:
-        """The member of the family at one Δ."""
-        return Parameters(self.d, delta, fmpq(self.spin), self.delta12 / -2, self.delta34 / 2)
 
 
 def read_request(

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .. import __version__
-from ..errors import InputError
-from ..files import atomic_writer
-from ..formats import table
-from ..rational import RationalBlock, rational_block
-from ..rational.request import Request, read_request
-from .folder import remove_partial_files
-from .lock import folder_lock
+from diagonal_blocks import __version__
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.files import atomic_writer
+from diagonal_blocks.formats import table_json
+from diagonal_blocks.rational import RationalBlock, rational_block
+from diagonal_blocks.rational.request import Request, read_request
+from diagonal_blocks.runs.folder import remove_partial_files
+from diagonal_blocks.runs.lock import folder_lock
 
 # Waiting for another run saves computing its table twice, but that run may be suspended.
 _PATIENCE_SECONDS = 60
@@ -29,27 +29,31 @@ def cached_rational_block(cache: str | Path | None, **arguments: object) -> Rati
         return rational_block(**request._asdict())
     path = entry_path(Path(cache), request)
     try:
-        return table.load_requested(path, request)
+        return table_json.load_requested(path, request)
     except InputError:
         pass
     with _claim(path) as claimed:
         try:
             # The run that we waited for may have written it.
-            return table.load_requested(path, request)
+            return table_json.load_requested(path, request)
         except InputError as error:
             if claimed and path.exists():
                 _log.warning("recomputing a cache entry: %s", error)
         block = rational_block(**request._asdict())
         if claimed:
-            _store(path, table.table_text(request, block))
+            _store(path, table_json.table_text(request, block))
         return block
 
 
 def entry_path(cache: Path, request: Request) -> Path:
     """Each entry has a folder of its own, which is what its writer locks."""
     # Another release may choose other poles, and output must not depend on what is cached.
-    key = json.dumps([table.VERSION, __version__, table.parameters(request)], sort_keys=True)
-    return cache / hashlib.sha256(key.encode()).hexdigest()[:32] / table.file_name(request.spin)
+    key = json.dumps(
+        [table_json.VERSION, __version__, table_json.parameters(request)], sort_keys=True
+    )
+    return (
+        cache / hashlib.sha256(key.encode()).hexdigest()[:32] / table_json.file_name(request.spin)
+    )
 
 
 @contextmanager

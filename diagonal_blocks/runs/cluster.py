@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import BlockError, InputError
+from diagonal_blocks.errors import BlockError, InputError
 
 _log = logging.getLogger("diagonal_blocks")
 

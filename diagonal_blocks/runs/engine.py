@@ -9,14 +9,14 @@ from concurrent.futures import Executor, Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import TypedDict, TypeVar
 
-from .. import __version__
-from ..errors import BlockError, InputError
-from ..numbers import integer
-from .folder import make_folder
-from .progress import progress_bar
-from .workers import WorkerPool, available_cores
+from diagonal_blocks import __version__
+from diagonal_blocks.arithmetic.numbers import integer
+from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.runs.folder import make_folder
+from diagonal_blocks.runs.progress import progress_bar
+from diagonal_blocks.runs.workers import WorkerPool, available_cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -39,6 +39,16 @@ def _renew_lock() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_lock)
+
+
+class RunOptions(TypedDict, total=False):
+    """Where the blocks are computed. None of these changes a byte of the output."""
+
+    jobs: int | None
+    executor: Executor | None
+    scheduler: str | None
+    cache: str | Path | None
+    progress: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +116,7 @@ class Engine:
         with ExitStack() as stack:
             executor = self.executor
             if self.scheduler is not None:
-                from .cluster import cluster_executor
+                from diagonal_blocks.runs.cluster import cluster_executor
 
                 executor = stack.enter_context(cluster_executor(self.scheduler))
             if executor is not None:

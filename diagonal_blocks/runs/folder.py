@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import BlockError, InputError
-from ..files import TEMPORARY_SUFFIX, atomic_writer
-from .lock import folder_lock
+from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.files import TEMPORARY_SUFFIX, atomic_writer
+from diagonal_blocks.runs.lock import folder_lock
 
 MANIFEST = "run.json"
 _FORMAT = "diagonal-blocks run"

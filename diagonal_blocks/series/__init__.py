@@ -1,6 +1,6 @@
 """The series of a block around z = 0, and its sum with a proved error."""
 
-from .exact import coefficients
-from .summation import jet, leading_power
+from diagonal_blocks.series.frobenius import coefficients
+from diagonal_blocks.series.rho_sum import jet
 
-__all__ = ["coefficients", "jet", "leading_power"]
+__all__ = ["coefficients", "jet"]

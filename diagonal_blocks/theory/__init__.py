@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .gauss import block_1d, block_2d, block_4d, leading_twist_block
-from .integral import scalar_block_3d
-from .mellin import hypergeometric_block, mellin_polynomial
-from .spin import SpinTerm, spin_recursion, spin_tower
+from diagonal_blocks.theory.gauss import block_1d, block_2d, block_4d, leading_twist_block
+from diagonal_blocks.theory.integral import scalar_block_3d
+from diagonal_blocks.theory.mellin import hypergeometric_block, mellin_polynomial
+from diagonal_blocks.theory.spin import SpinTerm, spin_recursion, spin_tower
 
 if TYPE_CHECKING:
-    from .equations import casimir_eigenvalues, factorization, ode
-    from .operators import DifferentialOperator
+    from diagonal_blocks.theory.equations import casimir_eigenvalues, factorization, ode
+    from diagonal_blocks.theory.operators import DifferentialOperator
 
 __all__ = [
     "DifferentialOperator",

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..errors import InputError, LimitError
-from ..generated import operators, z_forms
-from ..generated.casimir import eigenvalues
-from .algebra import Expr
-from .operators import DifferentialOperator, expression
+from diagonal_blocks.errors import InputError, LimitError, require
+from diagonal_blocks.generated import operators, z_forms
+from diagonal_blocks.generated.casimir import eigenvalues
+from diagonal_blocks.theory.algebra import Expr
+from diagonal_blocks.theory.operators import DifferentialOperator, expression
 
 MAX_DIGITS = 300  # keeps every coefficient below the 4300 digits that Python will print
 _VARIABLES = {"z": "z", "rho": "rho", "ρ": "rho", "Z": "Z"}
@@ -119,7 +119,7 @@ def factorization(
     whole = _operator(p, "z", scalar=name.startswith("d="))
     right = _right_factor(name, p, whole.variable)
     left, remainder = divmod(whole, right)
-    assert not remainder.coefficients, "the derived operator must factorise"
+    require(not remainder.coefficients, "the derived operator factorises")
     return left, right
 
 

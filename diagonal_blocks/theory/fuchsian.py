@@ -10,8 +10,8 @@ from itertools import pairwise
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
-from ..balls import maximum, precision
-from ..errors import LimitError
+from diagonal_blocks.arithmetic.balls import maximum, precision
+from diagonal_blocks.errors import LimitError
 
 # Taylor terms along a whole path, weighted by their length; about half a minute.
 MAX_WORK = 1_000_000

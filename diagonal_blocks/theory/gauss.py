@@ -4,20 +4,14 @@ from contextlib import suppress
 
 from flint import acb, arb, fmpq, fmpq_mpoly
 
-from ..balls import DEFAULT_PREC
-from ..errors import InputError
-from ..generated.recursions import resonances_spinning
-from ..numbers import short_text
-from ..parameters import Parameters
-from ..series import coefficients
-from .evaluation import (
-    deliver,
-    poles_reported,
-    power,
-    read,
-    read_point,
-)
-from .hypergeometric import INDEX, ONE, SHIFT, DivergenceError, Series, limit
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import short_text
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.generated.recursions import resonances_spinning
+from diagonal_blocks.series import coefficients
+from diagonal_blocks.theory.delivery import deliver, poles_reported, power, read, read_point
+from diagonal_blocks.theory.hypergeometric import INDEX, ONE, SHIFT, DivergenceError, Series, limit
 
 
 def _collinear(h: fmpq, a: fmpq, b: fmpq, weight: fmpq_mpoly = ONE) -> Series:

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from .fuchsian import FuchsianSystem, starting_point
+from diagonal_blocks.theory.fuchsian import FuchsianSystem, starting_point
 
 INDEX, SHIFT = fmpq_mpoly_ctx.get(("index", "shift"), "lex").gens()
 ONE = INDEX**0

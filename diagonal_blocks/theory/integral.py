@@ -7,13 +7,13 @@ integrated term by term, which also continues it to Δ < 1. docs/theory.md prove
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_mpoly
 
-from ..balls import DEFAULT_PREC
-from ..errors import InputError
-from ..numbers import short_text
-from ..parameters import Parameters
-from .evaluation import deliver, poles_reported, power, read, read_point
-from .fuchsian import FuchsianSystem, disc, starting_point
-from .hypergeometric import INDEX, ONE, SHIFT, Series, companion, limit
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import short_text
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.theory.delivery import deliver, poles_reported, power, read, read_point
+from diagonal_blocks.theory.fuchsian import FuchsianSystem, disc, starting_point
+from diagonal_blocks.theory.hypergeometric import INDEX, ONE, SHIFT, Series, companion, limit
 
 NEAR = fmpq(1, 8)
 

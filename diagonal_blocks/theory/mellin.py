@@ -4,12 +4,12 @@ from math import comb
 
 from flint import acb, arb, fmpq, fmpq_mpoly, fmpq_poly
 
-from ..balls import DEFAULT_PREC
-from ..errors import InputError
-from ..numbers import short_text
-from ..parameters import Parameters
-from .evaluation import deliver, poles_reported, power, read, read_point
-from .hypergeometric import INDEX, ONE, SHIFT, Series, leading, limit
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
+from diagonal_blocks.arithmetic.numbers import short_text
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.theory.delivery import deliver, poles_reported, power, read, read_point
+from diagonal_blocks.theory.hypergeometric import INDEX, ONE, SHIFT, Series, leading, limit
 
 HALF = fmpq(1, 2)
 # The divisor vanishes to third order at most and the lower parameters add two, so higher powers

@@ -9,9 +9,9 @@ import sympy as sp
 from flint import fmpq_mpoly
 from sympy.polys.fields import sfield
 
-from ..errors import InputError
-from ..numbers import rational
-from .algebra import Algebra, Expr
+from diagonal_blocks.arithmetic.numbers import rational
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.theory.algebra import Algebra, Expr
 
 
 def expression(value: object, name: str) -> Expr:

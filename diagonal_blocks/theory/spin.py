@@ -5,17 +5,16 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from .. import series
-from ..balls import DEFAULT_PREC, refine
-from ..derivatives.along import along, jet_length
-from ..domain.continuation import jet
-from ..domain.plane import require_in_plane
-from ..domain.spans import Span
-from ..errors import InputError, PoleError
-from ..generated import spin_recursions
-from ..numbers import integer, rational, short_text
-from ..parameters import Parameters, read_parameters
-from .evaluation import MAX_PREC
+from diagonal_blocks.arithmetic.balls import DEFAULT_PREC, refine
+from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
+from diagonal_blocks.arithmetic.spans import Span
+from diagonal_blocks.conventions.parameters import Parameters, read_parameters
+from diagonal_blocks.conventions.plane import Radial, require_in_plane
+from diagonal_blocks.derivatives.along import along, jet_length
+from diagonal_blocks.errors import InputError, PoleError
+from diagonal_blocks.generated import spin_recursions
+from diagonal_blocks.methods import jet
+from diagonal_blocks.theory.delivery import CLOSED_FORM_PREC_LIMIT
 
 MAX_TOWER = 100
 _RELATIONS = {
@@ -103,7 +102,7 @@ def spin_tower(
     ['0.3350304150', '0.3346325061', '0.3330444827']
     """
     top = integer(max_spin, "max_spin", 0, MAX_TOWER)
-    bits = integer(prec, "prec", 1, MAX_PREC)
+    bits = integer(prec, "prec", 1, CLOSED_FORM_PREC_LIMIT)
     base = read_parameters(d, delta, 0, delta12, delta34)
     at = rational(z, "z")
     if not 0 < at < 1:
@@ -132,7 +131,7 @@ def spin_tower(
             blocks[k, spin] = total.truncate(k + 1) * (-1 / higher.constant)
         return [blocks[0, spin][0] for spin in range(top + 1)]
 
-    return list(refine(compute, bits, lambda: series.leading_power(base, at), 32 + 4 * top))
+    return list(refine(compute, bits, lambda: (Radial(at).log() * base.delta).exp(), 32 + 4 * top))
 
 
 def _step(p: Parameters) -> tuple[SpinTerm, ...]:

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from flint import fmpq, fmpq_poly
 
-from diagonal_blocks.numbers import rational
+from diagonal_blocks.arithmetic.numbers import rational
 
 
 def number(text):

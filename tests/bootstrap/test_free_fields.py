@@ -6,7 +6,7 @@ from math import factorial
 import pytest
 from flint import arb, fmpq
 
-from diagonal_blocks.balls import precision
+from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, Problem, Sector, System, o_n, single, z2_mixed
 from diagonal_blocks.bootstrap.vectors import operator_matrix
 

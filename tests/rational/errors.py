@@ -5,7 +5,7 @@ from math import factorial
 from flint import arb, fmpq
 
 from diagonal_blocks import Block
-from diagonal_blocks.balls import precision
+from diagonal_blocks.arithmetic.balls import precision
 
 
 def true_error(rational, delta, prec=256):

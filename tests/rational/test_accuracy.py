@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block, rational_block
-from diagonal_blocks.balls import precision
-from diagonal_blocks.normalization import NORMALIZATIONS
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.conventions.normalization import NORMALIZATIONS
 from diagonal_blocks.rational import fit
 from tests.rational.errors import sweep, table_error, true_error
 
@@ -27,7 +27,7 @@ FAMILIES = {
     "tiny residue on the threshold": (3, 1, "1e-9", "-1e-9"),
     "large differences": (3, 2, "7.7", "9.1"),
 }
-REFERENCE = json.loads((Path(__file__).parents[1] / "core" / "derivatives.json").read_text())
+REFERENCE = json.loads((Path(__file__).parents[1] / "derivatives" / "derivatives.json").read_text())
 UNITARY = [r for r in REFERENCE if r["at"] == "1/2" and "below" not in r["name"]]
 
 

@@ -7,7 +7,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block, rational_block
-from diagonal_blocks.rational.poles import Family, poles_at_level
+from diagonal_blocks.conventions.parameters import Family
+from diagonal_blocks.rational.poles import poles_at_level
 
 LEVEL = 12
 NUDGE = fmpq(1, 2**200)

@@ -8,7 +8,7 @@ from pathlib import Path
 from flint import ctx
 
 from diagonal_blocks import PoleError
-from diagonal_blocks.balls import precision
+from diagonal_blocks.arithmetic.balls import precision
 
 
 def square(number):

@@ -6,7 +6,7 @@ import pytest
 
 from diagonal_blocks import rational_block
 from diagonal_blocks.cli.app import run
-from diagonal_blocks.formats import table
+from diagonal_blocks.formats import table_json
 from diagonal_blocks.runs import cache
 from diagonal_blocks.runs.cache import cached_rational_block
 from diagonal_blocks.runs.engine import Engine
@@ -64,7 +64,7 @@ def test_every_argument_is_in_the_key(change, tmp_path):
     assert len(os.listdir(tmp_path)) == 2
 
 
-@pytest.mark.parametrize(("module", "name"), [(table, "VERSION"), (cache, "__version__")])
+@pytest.mark.parametrize(("module", "name"), [(table_json, "VERSION"), (cache, "__version__")])
 def test_another_format_or_release_has_its_own_entries(module, name, tmp_path, monkeypatch):
     cached_rational_block(tmp_path, **ARGUMENTS)
     monkeypatch.setattr(module, name, 99)

@@ -23,7 +23,7 @@ from diagonal_blocks import (
     to_mpmath,
     write_tables,
 )
-from diagonal_blocks.balls import exact_value
+from diagonal_blocks.arithmetic.balls import exact_value
 from diagonal_blocks.cli.app import run
 from tests.runs import commands, processes
 from tests.runs.processes import contents, linux_only

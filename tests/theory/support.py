@@ -6,7 +6,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 from hypothesis import strategies as st
 
 from diagonal_blocks import to_mpmath
-from diagonal_blocks.balls import precision
+from diagonal_blocks.arithmetic.balls import precision
 
 HALF = fmpq(1, 2)
 

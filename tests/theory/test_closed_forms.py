@@ -16,8 +16,7 @@ from diagonal_blocks.theory import (
     leading_twist_block,
     scalar_block_3d,
 )
-
-from .support import (
+from tests.theory.support import (
     HALF,
     assert_encloses,
     assert_matches_mpmath,

@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from diagonal_blocks import InputError
 from diagonal_blocks.theory import mellin_polynomial
-
-from .support import HALF, blocks, dimensions, generic, paper
-from .test_operators import series_in_big_z
+from tests.theory.support import HALF, blocks, dimensions, generic, paper
+from tests.theory.test_operators import series_in_big_z
 
 S = fmpq_poly([0, 1])
 families = st.tuples(dimensions.map(lambda d: d / 2 - 1), generic(0, 9, 13), generic(-2, 2, 11))

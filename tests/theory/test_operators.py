@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 
 from diagonal_blocks import Block, InputError, LimitError
 from diagonal_blocks.theory import DifferentialOperator, casimir_eigenvalues, factorization, ode
-
-from .support import binomial_series, blocks, fractions, generic, paper, symbolic
+from tests.theory.support import binomial_series, blocks, fractions, generic, paper, symbolic
 
 z, Z, n, eps, a, b, delta, spin = sp.symbols("z Z n eps a b delta spin")
 half = sp.Rational(1, 2)

@@ -7,8 +7,16 @@ from hypothesis import strategies as st
 
 from diagonal_blocks import Block, InputError, LimitError, PoleError
 from diagonal_blocks.theory import spin_recursion, spin_tower
-
-from .support import HALF, assert_encloses, blocks, fractions, paper, precs, real_points, without
+from tests.theory.support import (
+    HALF,
+    assert_encloses,
+    blocks,
+    fractions,
+    paper,
+    precs,
+    real_points,
+    without,
+)
 
 KINDS = ["inverse", "derivative", "algebraic", "combined"]
 X = fmpq_poly([0, 1])

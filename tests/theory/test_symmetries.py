@@ -5,11 +5,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block, series
-from diagonal_blocks.balls import precision
-from diagonal_blocks.parameters import Parameters
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.conventions.parameters import Parameters
 from diagonal_blocks.theory import block_2d, block_4d
-
-from .support import binomial_series, blocks, fractions, generic, paper, real_points, without
+from tests.theory.support import (
+    binomial_series,
+    blocks,
+    fractions,
+    generic,
+    paper,
+    real_points,
+    without,
+)
 
 TERMS = 12
 variables = st.sampled_from(["z", "rho"])

@@ -4,8 +4,8 @@ import pytest
 from flint import acb, acb_mat, arb, fmpq, fmpq_mat
 
 from diagonal_blocks import Block
-from diagonal_blocks.balls import precision
-from diagonal_blocks.parameters import read_parameters
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.conventions.parameters import read_parameters
 from diagonal_blocks.theory.fuchsian import FuchsianSystem
 from diagonal_blocks.theory.integral import Integral
 

@@ -1,6 +1,6 @@
 """Proofs, against the true blocks, that a functional does what a solver claims."""
 
-from diagonal_blocks.bootstrap.certificate.checker import certify
+from diagonal_blocks.bootstrap.certificate.exclusion import certify
 from diagonal_blocks.bootstrap.certificate.report import Certificate, Check
 
 __all__ = ["Certificate", "Check", "certify"]

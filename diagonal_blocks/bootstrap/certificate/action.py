@@ -9,10 +9,11 @@ from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 from diagonal_blocks.bootstrap.crossing import Operator, Sector
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.terms import Term
-from diagonal_blocks.bootstrap.vectors import crossing_matrix, operator_matrix, taylor_indices
-from diagonal_blocks.rational.poles import Family
-from diagonal_blocks.rational.proof.enclosure import common_denominator, enclose
-from diagonal_blocks.rational.proof.series import crossing_rho
+from diagonal_blocks.bootstrap.vectors import crossing_matrix, operator_matrix
+from diagonal_blocks.conventions.coordinates import index
+from diagonal_blocks.conventions.crossing_point import crossing_rho
+from diagonal_blocks.conventions.parameters import Family
+from diagonal_blocks.enclosure.half_line_table import common_denominator, enclose
 
 Matrix = list[list[arb_poly]]
 
@@ -63,8 +64,8 @@ def on_continuum(
         block = blocks[family(term)]
         total = arb_poly()
         weights = _weights(problem, alpha, equation, term)
-        for index, weight in zip(taylor_indices(problem.order), weights, strict=True):
-            total += block.taylor[index] * weight
+        for key, weight in zip(index("ts", problem.order), weights, strict=True):
+            total += block.taylor[key] * weight
         return total * block.over(denominator)
 
     matrix = [

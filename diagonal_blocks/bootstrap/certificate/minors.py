@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import arb_poly, fmpq
 
-from diagonal_blocks.rational.proof.halfline import doubtful_point, lower, upper
+from diagonal_blocks.arithmetic.halfline import doubtful_point, lower, upper
 
 
 class Minor(NamedTuple):

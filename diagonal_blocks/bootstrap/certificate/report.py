@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Literal
 
 from flint import arb, fmpq
 
-from diagonal_blocks.balls import ball_json, precision
+from diagonal_blocks.arithmetic.balls import ball_json, precision
+from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
-from diagonal_blocks.numbers import exact_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,8 +32,10 @@ class Check:
     and ``"operator"`` it concerns ``delta`` alone. In a violation ``value`` is a negative ball
     around α·V, or around the determinant of the ``rows`` of that matrix.
 
-    >>> Check("continuum", "even", 2, fmpq(3), "proved").value is None
-    True
+    >>> from diagonal_blocks.bootstrap import certify, single
+    >>> check = certify(Problem(single("0.52"), d=3, order=3, spins="0"), [1, 0, 0]).failures[0]
+    >>> check.role, check.status, check.value < 0
+    ('identity', 'violated', True)
     """
 
     role: Role
@@ -104,9 +106,15 @@ class Certificate:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
-        from diagonal_blocks.bootstrap.certificate.picture import draw
+        from diagonal_blocks.display.certificate_plot import Panel, draw
 
-        return draw(self, path)
+        panels = [
+            Panel(c.sector, c.spin, c.status, None if c.at is None else float(c.at), c._curve)
+            for c in self.checks
+            if c.role == "continuum"
+        ]
+        matrices = any(sector.size > 1 for sector in self.problem.system.sectors)
+        return draw(panels, self.proved, matrices, path)
 
     def __str__(self) -> str:
         problem = self.problem

@@ -1,0 +1,1 @@
+"""Exact numbers, balls and polynomials. Nothing here knows any physics."""

@@ -1,0 +1,1 @@
+"""A problem as a polynomial matrix program: the input of SDPB."""

@@ -1,0 +1,1 @@
+"""The diagonal beyond the reach of the series: the ODE along a path."""

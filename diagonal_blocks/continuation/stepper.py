@@ -1,0 +1,177 @@
+"""Certified Taylor steps for a linear ODE with polynomial coefficients.
+
+A step solves the ODE approximately in floating point, and then bounds the error from the residual
+by Grönwall's inequality. The proof is in docs/proofs/continuation.md.
+"""
+
+from collections.abc import Sequence
+from operator import mul
+from typing import Any, NamedTuple
+
+from flint import acb, acb_poly, arb, arb_poly, fmpz_poly
+
+from diagonal_blocks.arithmetic.balls import maximum, precision, widened
+from diagonal_blocks.arithmetic.power_series import evaluated
+from diagonal_blocks.errors import require
+
+_BOUND_BITS = 64
+_INVERSE_TERMS = 16
+
+
+class Disc(NamedTuple):
+    """An ODE on the disc x = centre + radius·t, |t| ≤ 1, as Σ rows[j](t) (d/dt)^j y = 0.
+
+    `floor` is a lower bound for the leading row there. Solutions grow at most like exp(rate·|t|).
+    """
+
+    centre: Any
+    radius: arb
+    rows: list[Any]
+    floor: arb
+    rate: arb
+
+
+class Equation:
+    """Σ coefficients[j](x) (d/dx)^j y = 0."""
+
+    def __init__(self, coefficients: Sequence[fmpz_poly]) -> None:
+        self.coefficients = list(coefficients)
+        with precision(_BOUND_BITS):
+            self.singular_points: Any = coefficients[-1].complex_roots()
+
+    def clearance(self, x: Any) -> arb:
+        """A lower bound for the distance from x to the singular points."""
+        return arb(min((x - point).abs_lower() for point, _ in self.singular_points))
+
+    def floor(self, centre: Any, radius: arb) -> arb:
+        """A lower bound for the leading coefficient on a disc without singular points."""
+        value = abs(arb(self.coefficients[-1].leading_coefficient()))
+        for point, multiplicity in self.singular_points:
+            distance = abs(centre - point) - radius
+            require(distance > 0, "the disc reaches no singular point")
+            value *= distance**multiplicity
+        return value.lower()
+
+    def disc(self, centre: Any, radius: arb) -> Disc:
+        """The equation on a disc whose centre, an `arb` or `acb`, and radius are exact."""
+        # Enough bits to shift without rounding: the rows cancel deeply near a singular point.
+        length = centre.bits() + radius.bits() + _BOUND_BITS
+        bits = max(p.height_bits() + p.length() * length for p in self.coefficients)
+        with precision(bits):
+            rows = local_rows(self.coefficients, centre, radius)
+            floor = self.floor(centre, radius)
+        return Disc(centre, radius, rows, floor, growth_rate(rows, floor))
+
+
+def local_rows(coefficients: Sequence[Any], centre: Any, radius: arb) -> list[Any]:
+    """The coefficients in t for x = centre + radius·t. The leading one is not rescaled."""
+    polynomial: Any = acb_poly if isinstance(centre, acb) else arb_poly
+    line = polynomial([centre, radius])
+    order = len(coefficients) - 1
+    return [polynomial(p)(line) * radius ** (order - j) for j, p in enumerate(coefficients)]
+
+
+def growth_rate(rows: Sequence[Any], floor: arb) -> arb:
+    """A number λ ≥ 1 with Σ_j |rows[j] / rows[r]| λ^j ≤ λ^r on |t| ≤ 1, summed over j < r."""
+    *lower, leading = rows
+    order = len(lower)
+    with precision(_BOUND_BITS):
+        # 1/leading = inverse + defect/leading for any polynomial; Taylor's makes the bound tight.
+        inverse = type(leading)([1 / leading[0]])
+        for _ in range(_INVERSE_TERMS.bit_length() - 1):
+            inverse = (inverse * (2 - leading * inverse)).truncate(_INVERSE_TERMS)
+        defect = _norm(1 - leading * inverse) / floor
+        sizes = [(_norm(row * inverse) + _norm(row) * defect).upper() for row in lower]
+        excess = arb_poly([*(-size for size in sizes), 1])
+        slope = excess.derivative()
+        # Fujiwara's bound lies above the one positive root, and Newton's method stays above it.
+        # A row can vanish, as for a scalar with Δ = d, and Arb's cube root of 0 is NaN.
+        roots = (2 * size.root(order - j) for j, size in enumerate(sizes) if not size.is_zero())
+        rate = maximum([arb(1), *roots])
+        if not excess(rate) >= 0:
+            return arb.pos_inf()
+        for _ in range(8):
+            better = max(arb(1), ((rate - excess(rate) / slope(rate)) * (1 + 2.0**-20)).upper())
+            if not (better < rate and excess(better) >= 0):
+                break
+            rate = better
+        return rate
+
+
+def _norm(polynomial: Any) -> arb:
+    return sum(map(abs, polynomial.coeffs()), arb(0))
+
+
+def advance(disc: Disc, jet: Sequence[Any], end: Any, bits: int) -> list[Any]:
+    """From the Taylor coefficients of a solution at the centre to those at `end`, as balls.
+
+    There are as many as the order of the ODE. The step is no more accurate than its input, and
+    aims at no more than `bits` bits. `end` may be a ball, and must lie in the disc.
+    """
+    order, rate = len(jet), disc.rate
+    with precision(bits + _BOUND_BITS):
+        start = [c * disc.radius**j for j, c in enumerate(jet)]
+        weights = [arb.fac_ui(j) / rate**j for j in range(order)]
+        size = maximum(abs(c) * w for c, w in zip(start, weights, strict=True))
+        inherited = maximum(c.rad() * w for c, w in zip(start, weights, strict=True))
+        t = (end - disc.centre) / disc.radius
+        require(abs(t) <= 1, "the end of a step lies in its disc")
+        tolerance = max(inherited, (size * arb(2) ** -bits).upper())
+        useful = arb(size, tolerance).rel_accuracy_bits()
+    with precision(min(max(useful, 0), bits) + _BOUND_BITS):
+        approximation = _taylor_polynomial(disc, [c.mid() for c in start], tolerance)
+        derivatives = [approximation]
+        for _ in range(order):
+            derivatives.append(derivatives[-1].derivative())
+        residual = sum(map(mul, disc.rows, derivatives))
+        error = inherited * (rate * abs(t)).exp() + _residual_error(disc, residual)
+        return [
+            widened(evaluated(derivatives[j], t), error * rate**j)
+            / (arb.fac_ui(j) * disc.radius**j)
+            for j in range(order)
+        ]
+
+
+def _taylor_polynomial(disc: Disc, start: list[Any], tolerance: arb) -> Any:
+    """Sum the Taylor series in floating point. Nothing here needs to be rigorous."""
+    polynomial = type(disc.rows[0])
+    order = len(start)
+    depth = max(row.degree() + order - j for j, row in enumerate(disc.rows))
+    # The coefficient of t^(n−r) in the ODE is Σ_s factors[s](n) u_(n−s).
+    factors = []
+    for s in range(depth + 1):
+        falling, total = polynomial([1]), polynomial([])
+        for j, row in enumerate(disc.rows):
+            if s + j >= order:
+                total += falling * row[s + j - order]
+            falling *= polynomial([-s - j, 1])
+        factors.append(total)
+    leading, *earlier = factors
+    earlier.reverse()
+    terms = [start[0] * 0] * depth + start
+    negligible = tolerance * disc.rate.exp() * disc.rate ** (order - 1) / 256
+    number = type(start[0])
+    n = order
+    while True:
+        for _ in range(depth):
+            index = number(n)
+            total = sum(map(mul, [factor(index) for factor in earlier], terms[-depth:]))
+            terms.append((-total / leading(index)).mid())
+            n += 1
+        limit = (negligible / n**order).mid()
+        if n > disc.rate and all(abs(u).mid() <= limit for u in reversed(terms[-depth:])):
+            return polynomial(terms[depth:])
+
+
+def _residual_error(disc: Disc, residual: Any) -> arb:
+    """A bound for ∫ exp(λ(1 − t)) |residual / leading row| dt / λ^(r−1) from 0 to 1."""
+    with precision(_BOUND_BITS):
+        rate = disc.rate
+        sizes = [c.abs_upper() for c in residual.coeffs()]
+        # Against t^n the integral is at most exp(λ) n!/λ^(n+1), and at most 1 once n ≥ λ.
+        early = int(rate.ceil().unique_fmpz() or 0)
+        total, weight = sum(sizes[early:], arb(0)), rate.exp() / rate
+        for n, size in enumerate(sizes[:early], 1):
+            total += weight * size
+            weight *= n / rate
+        return total / disc.floor / rate ** (len(disc.rows) - 2)

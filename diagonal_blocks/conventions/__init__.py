@@ -1,0 +1,1 @@
+"""What names a block: parameters, normalizations, coordinates and points."""

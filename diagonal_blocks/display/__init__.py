@@ -1,0 +1,1 @@
+"""Pictures and notebook views, drawn from plain values."""

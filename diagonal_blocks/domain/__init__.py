@@ -1,1 +1,0 @@
-"""Blocks beyond the reach of one series: the whole cut plane, off the diagonal, over balls."""

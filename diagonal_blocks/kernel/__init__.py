@@ -1,0 +1,1 @@
+"""Running recursions on integers."""

@@ -1,0 +1,1 @@
+"""Blocks whose parameters or points have a radius."""

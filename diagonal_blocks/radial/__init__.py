@@ -1,0 +1,1 @@
+"""Blocks off the diagonal, from the radial expansion."""

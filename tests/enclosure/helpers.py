@@ -1,0 +1,68 @@
+"""Independent evaluations at one Δ, through `Block`, to hold the half-line proofs against."""
+
+from math import factorial
+from pathlib import Path
+
+from flint import arb, arb_mat, fmpq
+from hypothesis import strategies as st
+
+from diagonal_blocks import Block
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
+from diagonal_blocks.bootstrap.vectors import operator_matrix
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+dimensions = st.sampled_from(["3", "2", "4", "6", "5", "1.25", "1.9", "2.37", "3.999"])
+differences = st.one_of(st.just(fmpq(0)), st.integers(-250, 250).map(lambda k: fmpq(k, 101)))
+# From 10⁻⁸ to 10⁵ above the threshold, evenly in the exponent.
+offsets = st.builds(lambda k, e: k * fmpq(10) ** e, st.integers(1, 1000), st.integers(-8, 2))
+
+
+def taylor(table):
+    return {
+        (m, n): value / (factorial(m) * factorial(n) * 2 ** (m + 2 * n))
+        for (m, n), value in table.items()
+    }
+
+
+def true_error(rational, delta):
+    """The error at one Δ, straight from its definition."""
+    names = "d", "spin", "delta12", "delta34", "normalization"
+    block = Block(delta=delta, **{name: getattr(rational, name) for name in names})
+    with precision(400):
+        true = taylor(block.derivatives(rational.order, prec=350))
+        approximate = taylor(rational.evaluate(delta))
+        return max(
+            (
+                abs(approximate[m, n] - value)
+                / max(c.abs_upper() for (i, j), c in true.items() if i + 2 * j <= m + 2 * n)
+            ).abs_lower()
+            for (m, n), value in true.items()
+        )
+
+
+def example(name):
+    problem = load_problem(EXAMPLES / f"{name}.toml")
+    return problem, list(read_functional(EXAMPLES / "functionals" / f"{name}.json", problem))
+
+
+def action_at(problem, alpha, sector, spin, delta, rows=(0,)):
+    """The determinant of some rows of α·V(Δ)."""
+    matrix = operator_matrix(problem, [Operator(sector, spin, delta)], 600)
+    with precision(600):
+        entries = [
+            [sum((v * a for v, a in zip(matrix[i][j], alpha, strict=True)), arb(0)) for j in rows]
+            for i in rows
+        ]
+        return arb_mat(entries).det()
+
+
+def assert_witness(problem, alpha, check):
+    """A violation names a Δ in the continuum, and a negative ball that holds the true value."""
+    assert check.status == "violated"
+    assert check.at > problem.threshold(check.sector, check.spin)
+    assert check.value < 0
+    true = action_at(problem, alpha, check.sector, check.spin, check.at, check.rows)
+    assert true < 0
+    assert check.value.contains(true)
