@@ -44,7 +44,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name in _LAZY:
             return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
-        if name in ("bootstrap", "theory"):
+        if name in ("arrays", "bootstrap", "theory"):
             return import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

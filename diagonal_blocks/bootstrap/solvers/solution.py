@@ -28,6 +28,9 @@ class Solution:
     directory: Path
     bound: Decimal | None = None
     alpha: tuple[fmpq, ...] | None = None
+    proved: bool = False
+    attained: Decimal | None = None
+    solver: Literal["builtin", "sdpb"] = "sdpb"
 
 
 # Solves a problem in a folder. A decided run is read from there, and not repeated.
