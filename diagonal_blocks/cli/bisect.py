@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from diagonal_blocks.arithmetic.numbers import exact_text
-from diagonal_blocks.cli import solve as flags
+from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
+from diagonal_blocks.cli.solve import Folder
 
 
 def bisect(
@@ -20,13 +21,14 @@ def bisect(
         tuple[str, str], typer.Option(metavar="LO HI", help="An allowed gap and an excluded one.")
     ],
     width: Annotated[str, typer.Option(metavar="W", help="Stop at an interval this narrow.")],
-    output: flags.Folder,
+    output: Folder,
     as_json: Json = False,
     margin: Margin = None,
-    sdpb: flags.SdpbPath = "sdpb",
-    sdpb_option: flags.SdpbOptions = None,
-    launcher: flags.Launcher = "",
-    pmp2sdp: flags.Converter = None,
+    sdpb: sdpb_options.SdpbPath = None,
+    sdpb_option: sdpb_options.SdpbOptions = None,
+    launcher: sdpb_options.Launcher = None,
+    pmp2sdp: sdpb_options.Converter = None,
+    pmp2sdp_option: sdpb_options.ConverterOptions = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
@@ -47,7 +49,7 @@ def bisect(
         spin=spin,
         between=between,
         width=width,
-        solver=flags.read_solver(sdpb, sdpb_option, launcher, pmp2sdp),
+        solver=sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option),
         jobs=jobs,
         scheduler=scheduler,
         cache=cache,

@@ -58,7 +58,11 @@ def _remove(path: Path) -> None:
 
 
 def solve(
-    solver: installation.Installation, problem: Problem, directory: Path, engine: Engine
+    solver: installation.Installation,
+    problem: Problem,
+    directory: Path,
+    engine: Engine,
+    previous: Path | None = None,
 ) -> Solution:
     record = problem_record(problem)
     method = {"program": solver.sdpb, "options": solver.settings(problem)}

@@ -47,6 +47,7 @@ class Sdpb:
     options: Mapping[str, object] = field(default_factory=dict)
     launcher: str | Sequence[str] = ()
     pmp2sdp: str | os.PathLike[str] | None = None
+    pmp2sdp_options: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,11 @@ def _checked_options(options: Mapping[str, object], help_text: str) -> dict[str,
             value = integer(value, "SDPB's precision", 64, MAX_PREC)
         checked[name] = value if value is None or isinstance(value, bool) else str(value)
     return checked
+
+
+def is_installed() -> bool:
+    """Whether the default program is on PATH. Nothing is run."""
+    return shutil.which(Sdpb().path) is not None
 
 
 def locate(solver: Sdpb) -> Installation:
