@@ -22,12 +22,14 @@ Differences = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
 
 
 @lru_cache(maxsize=8)
-def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
+def crossing_matrix(
+    order: int, sign: int, power: fmpq, prec: int, diagonal_only: bool = False
+) -> arb_mat:
     """The map from the Taylor coefficients of G to those of v^p G(u, v) + sign u^p G(v, u).
 
-    Columns follow `index("ts", order)`, and rows are those of them that are components.
+    Columns follow `index("ts", order, diagonal_only)`, and rows are those that are components.
     """
-    indices = index("ts", order)
+    indices = index("ts", order, diagonal_only)
     with precision(prec):
         # v = ((2 - a)² - b)/4, expanded around a = 1. The crossed term doubles the rows kept.
         scale = 2 * arb(4) ** arb(-power)
@@ -49,9 +51,11 @@ def crossing_matrix(order: int, sign: int, power: fmpq, prec: int) -> arb_mat:
 
 
 @lru_cache(maxsize=8)
-def _crossing_strips(order: int, sign: int, power: fmpq, prec: int) -> list[arb_mat]:
+def _crossing_strips(
+    order: int, sign: int, power: fmpq, prec: int, diagonal_only: bool
+) -> list[arb_mat]:
     """Its rows in groups. Arb multiplies thin matrices plainly, which is faster at low order."""
-    matrix = crossing_matrix(order, sign, power, prec)
+    matrix = crossing_matrix(order, sign, power, prec, diagonal_only)
     if order > 23:
         return [matrix]
     rows = matrix.tolist()
@@ -78,7 +82,9 @@ class Crossing:
             self._places.setdefault((equation, (-1) ** m), []).append(place)
 
     def _compute_function(self, sign: int, power: fmpq, family: Differences) -> list[arb_poly]:
-        strips = _crossing_strips(self._problem.order, sign, power, self._prec)
+        strips = _crossing_strips(
+            self._problem.order, sign, power, self._prec, self._problem.d == 1
+        )
         return [
             arb_poly(row) for strip in strips for row in (strip * self._blocks(family)).tolist()
         ]
@@ -96,7 +102,7 @@ class Crossing:
 
 
 def _true_block(problem: Problem, operator: Operator, family: Differences, prec: int) -> arb_mat:
-    indices = index("ts", problem.order)
+    indices = index("ts", problem.order, problem.d == 1)
     if operator == problem.system.identity:
         return arb_mat([[int(key == (0, 0))] for key in indices])
     delta12, delta34 = family

@@ -115,7 +115,7 @@ def table_text(request: Request, block: RationalBlock, bound: arb | None = None)
             "denominator": str(block.numerators[m, n].denom()),
             "coefficients": [str(c) for c in block.numerators[m, n].numer().coeffs()],
         }
-        for m, n in index("ts", block.order)
+        for m, n in index("ts", block.order, block.d == 1)
     }
     checksum = _checksum(_head(request) | body | {"numerators": numerators})
     rows = ",\n".join(f'  "{key}": {json.dumps(row)}' for key, row in numerators.items())
@@ -167,7 +167,8 @@ def _block(path: Path, document: Document) -> RationalBlock:
         numbers = ("d", "delta12", "delta34", "delta_min")
         d, delta12, delta34, delta_min = (rational(record[name], name) for name in numbers)
         tolerance = record["tolerance"]
-        if len(document["numerators"]) != (record["order"] + 2) ** 2 // 4:
+        count = record["order"] + 1 if d == 1 else (record["order"] + 2) ** 2 // 4
+        if len(document["numerators"]) != count:
             raise ValueError("the number of polynomials does not fit the order")
         return RationalBlock(
             d=d,
@@ -182,7 +183,7 @@ def _block(path: Path, document: Document) -> RationalBlock:
             poles=tuple(rational(pole, "pole") for pole in document["poles"]),
             numerators={
                 (m, n): _polynomial(document["numerators"][f"{m},{n}"])
-                for m, n in index("ts", record["order"])
+                for m, n in index("ts", record["order"], d == 1)
             },
             error_estimate=float(document["error"]["estimate"]),
         )

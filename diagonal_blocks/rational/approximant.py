@@ -86,12 +86,12 @@ class RationalBlock:
             for pole in self.poles:
                 prefactor /= centre - pole + offset
             shift = fmpq_poly([centre, 1])
-            polynomials = [self.numerators[key] for key in index("ts", self.order)]
+            polynomials = [self.numerators[key] for key in index("ts", self.order, self.d == 1)]
             values = [
                 prefactor * (arb_poly(poly(shift))(offset) if spread else poly(centre))
                 for poly in polynomials
             ]
-        return DerivativeTable(values, self.order, HALF, "ts", self.prec)
+        return DerivativeTable(values, self.order, HALF, "ts", self.prec, self.d == 1)
 
     def error_bound(self) -> arb:
         """A proved upper bound on the error for every Δ ≥ delta_min.

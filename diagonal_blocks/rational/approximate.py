@@ -8,7 +8,6 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from diagonal_blocks.arithmetic.balls import DEFAULT_PREC, precision
-from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.errors import InputError, LimitError
 from diagonal_blocks.rational.approximant import RationalBlock
 from diagonal_blocks.rational.fit import Seeds, Target, interpolate
@@ -125,7 +124,7 @@ def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Rational
     polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
     return RationalBlock(
         **fields,
-        numerators=dict(zip(index("ts", request.order), polynomials, strict=True)),
+        numerators=dict(zip(request.entries, polynomials, strict=True)),
         error_estimate=max(error, _SMALLEST_ERROR),
     )
 

@@ -32,11 +32,14 @@ def _cusps(request: Request) -> list[fmpq]:
     """Where the block is less singular at z = 1, so that its high derivatives dip sharply.
 
     The singularity comes with factors 1/Γ(λ + a) Γ(λ + b), for λ = (Δ ± ℓ)/2 and (Δ − ℓ)/2 − ε.
+    At d = 1 the factors are 1/Γ(Δ + 2a) Γ(Δ + 2b).
     """
     d, spin, a, b = request.family
     tops = [
         shift - 2 * c - request.delta_min for shift in (-spin, spin, spin + d - 2) for c in (a, b)
     ]
+    if d == 1:
+        tops = [shift - 2 * c - request.delta_min for shift in (0, -1) for c in (a, b)]
     cusps = {top - 2 * j for top in tops for j in range(int((top / 2).ceil()))}
     return [x + _BESIDE for x in sorted(cusps)]
 
@@ -67,7 +70,7 @@ def _error_at(target: Target, numerators: arb_mat, scale: fmpz, delta: fmpq, bit
         errors = (values - arb_mat(len(true), 1, true)).entries()
     with precision(30):
         worst = size = arb(0)
-        for level in _levels(request.order):
+        for level in _levels(request.order, request.d == 1):
             size = max(size, *[(true[place] * weight).abs_lower() for place, weight in level])
             error = max([(errors[place] * weight).abs_upper() for place, weight in level])
             if size == 0:
@@ -77,11 +80,11 @@ def _error_at(target: Target, numerators: arb_mat, scale: fmpz, delta: fmpq, bit
 
 
 @lru_cache(maxsize=8)
-def _levels(order: int) -> list[list[tuple[int, arb]]]:
+def _levels(order: int, diagonal_only: bool) -> list[list[tuple[int, arb]]]:
     """For each m + 2n, the entries' places and the factors that make them Taylor coefficients."""
     levels: list[list[tuple[int, arb]]] = [[] for _ in range(order + 1)]
     with precision(30):
-        for (m, n), place in index("ts", order).items():
+        for (m, n), place in index("ts", order, diagonal_only).items():
             weight = arb(fmpq(1, taylor_divisor(m, n))).mid()
             levels[m + 2 * n].append((place, weight))
     return levels

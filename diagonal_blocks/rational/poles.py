@@ -36,6 +36,10 @@ def poles_at_level(family: Family, level: int) -> list[Pole]:
 
 def _residues(family: Family, k: int) -> Iterator[tuple[fmpq, float]]:
     spin, eps = family.spin, family.d / 2 - 1
+    if family.d == 1:  # z^Δ 2F1(Δ + 2a, Δ + 2b; 2Δ; z) for both parities, with a single series
+        doubled = family._replace(a=2 * family.a, b=2 * family.b)
+        yield fmpq(1 - k, 2), _log_common(doubled, k) - math.log(2)
+        return
     common = _log_common(family, k)
     yield fmpq(1 - spin - k), common + _log_raising(family, k)
     if k <= spin:
@@ -121,7 +125,8 @@ class Ranking:
         self._candidates: list[_Candidate] = []
         self._level = 0
         # Residues can grow, or vanish by accident, up to about this level.
-        self.look_to(int(2 * (abs(family.a) + abs(family.b)) + family.d) + _LOOKAHEAD)
+        reach = (4 if family.d == 1 else 2) * (abs(family.a) + abs(family.b))
+        self.look_to(int(reach + family.d) + _LOOKAHEAD)
 
     def log_error(self) -> float:
         """A forecast of the log of the error with the poles kept so far; −∞ if none is left."""

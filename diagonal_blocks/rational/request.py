@@ -7,6 +7,7 @@ from flint import fmpq
 from diagonal_blocks import limits
 from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
 from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
+from diagonal_blocks.conventions.coordinates import Index, index
 from diagonal_blocks.conventions.normalization import normalization_name
 from diagonal_blocks.conventions.parameters import Family, parameter, unitarity_bound
 from diagonal_blocks.errors import InputError, LimitError
@@ -37,6 +38,11 @@ class Request(NamedTuple):
     def family(self) -> Family:
         return Family(self.d, self.spin, self.delta12 / -2, self.delta34 / 2)
 
+    @property
+    def entries(self) -> dict[Index, int]:
+        """The (m, n) of the table, each with its place."""
+        return index("ts", self.order, self.d == 1)
+
 
 def read_request(
     *,
@@ -53,9 +59,9 @@ def read_request(
 ) -> Request:
     """Check the arguments of `rational_block` and fill in its defaults."""
     dimension = parameter(d, "d")
-    if dimension == 1:
-        raise InputError("rational blocks need d > 1: at d = 1 only the diagonal exists")
     whole_spin = integer(spin, "spin", 0, limits.MAX_SPIN)
+    if dimension == 1 and whole_spin > 1:
+        raise InputError(f"at d = 1 the spin is 0 or 1, for even or odd parity, not {whole_spin}")
     if tolerance is not None and poles is not None:
         raise InputError("give either tolerance or poles, not both")
     request = Request(
@@ -70,8 +76,10 @@ def read_request(
         delta_min=_delta_min(delta_min, unitarity_bound(dimension, whole_spin)),
         normalization=normalization_name(normalization),
     )
-    entries = (request.order + 2) ** 2 // 4
-    if entries * (request.order + (request.poles or 50)) * request.prec > MAX_TABLE_BITS:
+    if (
+        len(request.entries) * (request.order + (request.poles or 50)) * request.prec
+        > MAX_TABLE_BITS
+    ):
         raise LimitError(
             f"order {request.order} at {request.prec} bits is beyond the limit of "
             f"{MAX_TABLE_BITS // 2**33} GiB of coefficients for one spin"

@@ -27,6 +27,7 @@ def table_error(approximate, true):
             level = {
                 (k - 2 * n, n): factorial(k - 2 * n) * factorial(n) * 2**k
                 for n in range(k // 2 + 1)
+                if (k - 2 * n, n) in true
             }
             size = max(size, *(abs(true[key] / w).mid() for key, w in level.items()))
             error = max(abs((approximate[key] - true[key]) / w).mid() for key, w in level.items())

@@ -67,7 +67,7 @@ def test_evaluating_outside_the_half_line(block):
 @pytest.mark.parametrize(
     ("change", "error", "words"),
     [
-        ({"d": 1}, InputError, "d > 1"),
+        ({"d": 1, "spin": 2}, InputError, "0 or 1"),
         ({"spin": "1/2"}, InputError, "spin must be a whole number"),
         ({"tolerance": "1e-9"}, InputError, "not both"),
         ({"poles": 0}, InputError, "poles must be at least 1"),

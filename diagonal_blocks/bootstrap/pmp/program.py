@@ -150,7 +150,7 @@ def _shifted_block(
     for pole in (poles - Counter(block.poles)).elements():
         factor *= delta - pole
     rows = []
-    for m, n in index("ts", problem.order):
+    for m, n in index("ts", problem.order, problem.d == 1):
         # Powers of Δ cancel against each other at the threshold, so the shift is exact.
         shifted = block.numerators[m, n](delta) * factor
         divisor = arb(shifted.denom() * taylor_divisor(m, n))
