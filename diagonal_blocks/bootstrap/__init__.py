@@ -17,6 +17,9 @@ from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
 from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
+from diagonal_blocks.bootstrap.vectors import operator_matrix
+
+Problem._true_matrix = operator_matrix
 
 __all__ = [
     "Bisection",

@@ -4,27 +4,56 @@ A system states the sum rule  V(identity) + Σ_sectors Σ_operators λᵀ V(Δ, 
 one symmetric matrix for each equation and λ is the operator's real vector of OPE coefficients.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational
-from diagonal_blocks.bootstrap.terms import Combination, combination
+from diagonal_blocks.bootstrap.terms import Combination, Term, combination
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.limits import MAX_SPIN
 
 PARITIES = {"even": (0,), "odd": (1,), "all": (0, 1)}
 
 Matrix = tuple[tuple[Combination, ...], ...]
+Dimension = fmpq | str  # a number, or the name of one
 
 
 def sector_name(value: object) -> str:
-    """Names of sectors ignore letter case and surrounding spaces."""
+    """Names of sectors keep their letter case, and lose surrounding spaces."""
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"a sector's name is a word, not {value!r}")
-    return value.strip().lower()
+    return value.strip()
+
+
+def dimension(value: object, what: str) -> Dimension:
+    """A number, or a name such as ``delta_phi`` or ``d``, which the problem gives a value."""
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if re.fullmatch(r"d|delta_\w{1,40}", word):
+        return word
+    try:
+        return rational(value, what)
+    except InputError as error:
+        hint = ", or as d or a key of the system such as delta_phi" if word.isidentifier() else ""
+        raise InputError(f"{error}{hint}") from None
+
+
+def value_of(stated: Dimension | None, names: Mapping[str, fmpq]) -> fmpq:
+    if isinstance(stated, fmpq):
+        return stated
+    if stated is None or stated not in names:
+        known = ", ".join(name for name in names if name != "n")
+        raise InputError(f"unknown dimension {stated!r}: this problem has {known}")
+    return names[stated]
+
+
+def dimension_text(stated: Dimension | tuple[Dimension, ...]) -> str:
+    if isinstance(stated, tuple):
+        return f"[{', '.join(map(dimension_text, stated))}]"
+    return stated if isinstance(stated, str) else exact_text(stated)
 
 
 def _is_list(value: object) -> bool:
@@ -90,7 +119,10 @@ class Sector:
 
 @dataclass(frozen=True, init=False)
 class Operator:
-    """An operator of known dimension.
+    """An operator whose dimension is known, or lies in an interval.
+
+    ``delta`` is a number, the name of a dimension such as ``"delta_epsilon"`` or ``"d"``, or a
+    pair (low, high) of those. In d = 1 ``spin`` may be left out.
 
     ``ope`` restricts its vector λ of OPE coefficients. A list of numbers fixes the direction of λ.
     A matrix M, as a list of rows, means λ = M μ with μ free.
@@ -100,22 +132,36 @@ class Operator:
     """
 
     sector: str
-    spin: int
-    delta: fmpq
+    spin: int  # if it is left out, None until a Problem fills it in
+    delta: Any  # an fmpq in every operator that a Problem derives: `isolated`, `target`, `unit`
     ope: tuple[tuple[fmpq, ...], ...] | None
 
     def __init__(
-        self, sector: str, spin: object, delta: object, ope: Sequence[object] | None = None
+        self,
+        sector: str,
+        spin: object = None,
+        delta: object = None,
+        ope: Sequence[object] | None = None,
     ) -> None:
         vars(self).update(
             sector=sector_name(sector),
-            spin=integer(spin, "an operator's spin", 0, MAX_SPIN),
-            delta=rational(delta, "an operator's delta"),
+            spin=None if spin is None else integer(spin, "an operator's spin", 0, MAX_SPIN),
+            delta=_operator_delta(delta),
             ope=None if ope is None else _ope_matrix(ope),
         )
 
     def __str__(self) -> str:
-        return f"sector {self.sector!r}, spin {self.spin}, delta {exact_text(self.delta)}"
+        return f"sector {self.sector!r}, spin {self.spin}, delta {dimension_text(self.delta)}"
+
+
+def _operator_delta(delta: object) -> Dimension | tuple[Dimension, ...]:
+    if delta is None:
+        raise InputError("an operator needs a delta")
+    if not isinstance(delta, list | tuple):
+        return dimension(delta, "an operator's delta")
+    if len(delta) != 2:
+        raise InputError(f"an interval of delta has two ends, [low, high], not {len(delta)}")
+    return tuple(dimension(end, "an end of an operator's delta") for end in delta)
 
 
 def _ope_matrix(ope: object) -> tuple[tuple[fmpq, ...], ...]:
@@ -159,6 +205,7 @@ class System:
     sectors: tuple[Sector, ...]
     identity: Operator
     name: str
+    isolate_externals: bool = False
 
     def __init__(
         self, sectors: Iterable[Sector], *, identity: Operator, name: str = "custom"
@@ -179,12 +226,13 @@ class System:
         for equation in range(len(sectors[0].vector)):
             if not self._signs(equation):
                 raise InputError(f"equation {equation} is zero in every sector")
+        if not isinstance(identity, Operator) or identity.spin or identity.delta != 0:
+            raise InputError("the identity is an Operator with spin 0 and delta 0")
+        vars(self)["identity"] = replace(identity, sector=self.sector(identity.sector).name, spin=0)
         self._check_identity()
 
     def _check_identity(self) -> None:
         identity = self.identity
-        if not isinstance(identity, Operator) or identity.spin != 0 or identity.delta != 0:
-            raise InputError("the identity is an Operator with spin 0 and delta 0")
         self.require_direction(identity, "the identity")
         terms = [term for entry in self.operator_entry(identity, 0, 0) for term in entry.terms]
         if not terms:
@@ -193,23 +241,32 @@ class System:
             raise InputError("the identity cannot be exchanged between unequal external dimensions")
 
     def sector(self, name: str) -> Sector:
-        for sector in self.sectors:
-            if sector.name == sector_name(name):
+        """The sector of this name, in any letter case unless two sectors differ only in that."""
+        wanted = sector_name(name)
+        alike = [sector for sector in self.sectors if sector.name.lower() == wanted.lower()]
+        for sector in alike:
+            if sector.name == wanted or len(alike) == 1:
                 return sector
         known = ", ".join(sector.name for sector in self.sectors)
-        raise InputError(f"unknown sector {name!r}: this system has {known}")
+        fault = "ambiguous" if alike else "unknown"
+        raise InputError(f"{fault} sector {name!r}: this system has {known}")
+
+    @property
+    def terms(self) -> list[Term]:
+        rows = [row for sector in self.sectors for matrix in sector.vector for row in matrix]
+        return [term for row in rows for entry in row for term in entry.terms]
 
     def _signs(self, equation: int) -> set[int]:
         rows = [row for sector in self.sectors for row in sector.vector[equation]]
         return {term.sign for row in rows for entry in row for term in entry.terms}
 
-    def components(self, order: int) -> tuple[Component, ...]:
+    def components(self, order: int, diagonal_only: bool = False) -> tuple[Component, ...]:
         """The components of a functional, in the order of ``alpha``: by equation, n and m."""
         signs = [self._signs(equation) for equation in range(len(self.sectors[0].vector))]
         return tuple(
             Component(equation, m, n)
             for equation, present in enumerate(signs)
-            for n in range(order // 2 + 1)
+            for n in range(1 if diagonal_only else order // 2 + 1)
             for m in range(order - 2 * n + 1)
             if any(is_component(order, sign, m) for sign in present)
         )

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,32 +14,39 @@ from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
 from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.terms import Combination, Term
 from diagonal_blocks.errors import BlockError, InputError
-from diagonal_blocks.formats.problem_record import read_record
+from diagonal_blocks.formats.problem_record import Record, read_record
 from diagonal_blocks.formats.problem_toml import read_problem_file
 
 RECORD = "problem.json"
-_SYSTEMS: dict[str, Callable[..., System]] = {
-    "single": systems.single,
-    "o(n)": systems.o_n,
-    "z2-mixed": systems.z2_mixed,
-}
+# Version 1 has no such keys, so they are left out where they have these values.
+_UNSTATED = {"spins": None, "twist": None, "direction": "upper", "isolate_externals": False}
 
 
-def _plain(value: object) -> Any:
+def _plain(value: object, spell: Callable[[str], str]) -> Any:
     if isinstance(value, fmpq):
         return exact_text(value)
     if isinstance(value, tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, spell) for item in value]
     if isinstance(value, Combination):
-        return _plain(value.terms)
-    if hasattr(value, "__dataclass_fields__"):
-        return {name: _plain(getattr(value, name)) for name in value.__dataclass_fields__}
-    return value
+        return _plain(value.terms, spell)
+    if not is_dataclass(value):
+        return value
+    record = {field.name: _plain(getattr(value, field.name), spell) for field in fields(value)}
+    if (key := "name" if isinstance(value, Sector) else "sector") in record:
+        record[key] = spell(record[key])
+    return {key: item for key, item in record.items() if (key, item) not in _UNSTATED.items()}
 
 
 def problem_record(problem: Problem) -> dict[str, object]:
-    """The whole problem, its crossing equations included, as JSON data."""
-    return dict(_plain(problem))
+    """The whole problem, its crossing equations included, as JSON data.
+
+    What release 0.1 could state has the record that it had there, so that its folders resume.
+    """
+    if not problem.released_only:
+        return {"version": 2, **_plain(problem, str)}
+    record = Record(_plain(problem, str.lower))
+    record.spelling = [s.name for s in problem.system.sectors if s.name != s.name.lower()]
+    return record
 
 
 def _term(record: Mapping[str, Any]) -> Term:
@@ -49,32 +57,49 @@ def _term(record: Mapping[str, Any]) -> Term:
     return Term(coefficient, record["sign"], delta12, delta34, power, record["alternating"])
 
 
-def _sector(record: Mapping[str, Any]) -> Sector:
+def _sector(record: Mapping[str, Any], spelling: Mapping[str, str]) -> Sector:
     vector = [
         [[Combination.of(map(_term, entry)) for entry in row] for row in matrix]
         for matrix in record["vector"]
     ]
-    return Sector(record["name"], spins=record["spins"], vector=vector)
+    name = spelling.get(record["name"], record["name"])
+    return Sector(name, spins=record["spins"], vector=vector)
+
+
+def _system(record: Mapping[str, Any], spelling: Mapping[str, str]) -> System:
+    sectors = [_sector(sector, spelling) for sector in record["sectors"]]
+    system = System(sectors, identity=Operator(**record["identity"]), name=record["name"])
+    if "isolate_externals" not in record:
+        return system
+    if (built_in := systems.recognize(system)) is None:
+        raise InputError("isolate_externals is set, but the equations are not those of z2-mixed")
+    return built_in.build(record["isolate_externals"])
 
 
 def _from_record(record: Mapping[str, Any]) -> Problem:
-    system = record["system"]
-    identity = Operator(**system["identity"])
-    parts: dict[str, Any] = {
-        "system": System(map(_sector, system["sectors"]), identity=identity, name=system["name"]),
+    arguments = dict(record)
+    arguments.pop("version", None)
+    spelling = {str.lower(name): name for name in getattr(record, "spelling", ())}
+    arguments |= {
+        "system": _system(record["system"], spelling),
         "gaps": [Gap(**gap) for gap in record["gaps"]],
         "operators": [[Operator(**each) for each in group] for group in record["operators"]],
-    } | {role: record[role] and Operator(**record[role]) for role in ("objective", "normalization")}
-    return Problem(**(dict(record) | parts))
+        "spins": record["spins"],  # a record that has lost them must not come to mean all
+    }
+    for role in "objective", "normalization":
+        if isinstance(record[role], Mapping):
+            arguments[role] = Operator(**record[role])
+    return Problem(**arguments)
 
 
 def _from_problem_file(document: dict[str, Any]) -> Problem:
     arguments = document.pop("system")
-    system = _SYSTEMS[arguments.pop("kind")](**arguments)
+    system = systems.KINDS[arguments.pop("kind")](**arguments)
     gaps = [Gap(**gap) for gap in document.pop("gap")]
     operators = [Operator(**each) for each in document.pop("operator")]
-    if "objective" in document:
-        document["objective"] = Operator(**document["objective"])
+    if (objective := document.get("objective")) is not None:
+        kind, document["direction"] = objective.pop("kind"), objective.pop("direction", None)
+        document["objective"] = Operator(**objective) if kind == "ope" else kind
     return Problem(system, gaps=gaps, operators=operators, **document)
 
 

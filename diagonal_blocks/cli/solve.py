@@ -53,7 +53,7 @@ def solve(
     if as_json:
         print(json.dumps(result, indent=2))
     else:
-        square = "mu^2" if stated.objective and stated.objective.ope else "lambda^2"
+        square = stated.quantity.name
         print(solution.verdict + (f": {square} <= {result['bound']}" if "bound" in result else ""))
     if solution.verdict == "undecided":
         raise BlockError(f"SDPB decided nothing ({solution.reason}). See {output / 'sdpb.log'}")

@@ -1,9 +1,9 @@
-"""How blocks and tables look in a notebook."""
+"""How blocks, tables and summaries look in a notebook."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, Literal
 
 from flint import arb, fmpq
 
@@ -14,6 +14,32 @@ from diagonal_blocks.conventions.coordinates import Index
 DIGITS = 10
 ROWS, COLUMNS = 24, 8
 _VARIABLES = {"ts": ("t", "s"), "ab": ("a", "b"), "zzb": ("z", "z̄")}
+Tone = Literal["good", "bad", "unsure", "plain"]
+_COLOURS = {"good": "#2e8540", "bad": "#cd2026", "unsure": "#d98e04", "plain": "#888888"}
+
+
+def summary_html(headline: str, rows: Iterable[Sequence[object]], tone: Tone = "plain") -> str:
+    """A headline over rows of cells, of which the first is a label. All text is escaped.
+
+    ``tone`` colours the bar at the side: good for proved, bad for refuted, unsure for undecided.
+    """
+    body = ""
+    for label, *cells in rows:
+        body += f'<tr><th style="text-align: left">{escape(str(label))}</th>'
+        body += "".join(f'<td style="text-align: left">{escape(str(c))}</td>' for c in cells)
+        body += "</tr>"
+    return (
+        f'<div style="border-left: 4px solid {_COLOURS[tone]}; padding-left: 0.7em">'
+        f"<strong>{escape(headline)}</strong><table>{body}</table></div>"
+    )
+
+
+def summary_text(headline: str, rows: Iterable[Sequence[object]]) -> str:
+    """The same summary as plain text, in columns. The rows have one length."""
+    table = [list(map(str, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["  ".join(["", *map(str.ljust, row, widths)]).rstrip() for row in table]
+    return "\n".join([headline, *lines])
 
 
 def block_latex(block: Mapping[str, Any], normalization: str) -> str:

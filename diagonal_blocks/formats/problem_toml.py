@@ -4,21 +4,27 @@ import difflib
 import json
 import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.files import read_text
 
-_SETTINGS = ("tolerance", "poles", "prec", "margin")
-_REQUIRED = ("d", "order", "spins", "system")
-_PLACE = ("sector", "spin", "delta")
-_SYSTEMS = {
-    "single": ("delta_phi",),
-    "o(n)": ("n", "delta_phi"),
-    "z2-mixed": ("delta_sigma", "delta_epsilon"),
+_SETTINGS = ("spins", "tolerance", "poles", "prec", "margin")
+_REQUIRED = ("d", "order", "system")
+# Of each table, the keys that it needs and the keys that it may have.
+_LISTS = {
+    "gap": (("sector",), ("spin", "delta", "spins", "twist")),
+    "operator": (("sector", "delta"), ("spin", "ope")),
 }
+_OBJECTIVES = {"ope": (("sector", "delta"), ("spin", "ope")), "central-charge": ((), ())}
+_SYSTEMS = {
+    "single": (("delta_phi",), ()),
+    "o(n)": (("n", "delta_phi"), ()),
+    "z2-mixed": (("delta_sigma", "delta_epsilon"), ()),
+}
+_HOMES = {"isolate_externals": "[system]", "direction": "[objective]", "twist": "a [[gap]]"}
 # Characters that word processors and web pages put in place of plain ones.
 _PLAIN = str.maketrans("“”‘’\u00a0\u202f\u2009", "\"\"''   ", "\u200b\x1a")
 _BARE_VALUE = re.compile(r"""(\s*[\w-]+\s*=\s*)([^\s"'\[{#=][^"'#=]*?)\s*(#.*)?""")
@@ -46,6 +52,8 @@ def _unknown(what: str, typed: str, known: Collection[str], where: str) -> Input
     hint = f"did you mean {close[0]!r}?" if close else f"expected {', '.join(known)}"
     if what == "key" and typed.lower() in (*_REQUIRED, *_SETTINGS):
         hint = "it belongs at the top of the file, above the first [table]"
+    if typed.lower() in _HOMES and what == "key":
+        hint = f"it belongs in {_HOMES[typed.lower()]}"
     return InputError(f"unknown {what} {typed!r} {where}: {hint}")
 
 
@@ -76,32 +84,39 @@ def _as_list(value: object) -> list[object]:
     return value if isinstance(value, list) else [value]
 
 
-def _kind(table: dict[str, Any], known: Collection[str], where: str) -> str:
-    kind = str(table["kind"]).strip().lower()
-    if kind not in known:
-        raise _unknown("kind", str(table["kind"]), known, where)
-    return kind
+def _table_of_kind(
+    value: object, where: str, kinds: Mapping[str, tuple[tuple[str, ...], ...]], common: str
+) -> dict[str, Any]:
+    """A table whose ``kind`` says which keys it has, besides the ``common`` optional one."""
+    every_key = sorted({key for lists in kinds.values() for keys in lists for key in keys})
+    typed = str(_table(value, where, ["kind"], [*every_key, common])["kind"])
+    if (kind := typed.strip().lower()) not in kinds:
+        raise _unknown("kind", typed, kinds, where)
+    required, optional = kinds[kind]
+    table = _table(value, f"{where} of kind {kind}", ["kind", *required], [*optional, common])
+    return table | {"kind": kind}
 
 
-def _system(value: object) -> dict[str, Any]:
-    every_key = sorted({key for keys in _SYSTEMS.values() for key in keys})
-    kind = _kind(_table(value, "in [system]", ["kind"], every_key), _SYSTEMS, "in [system]")
-    return _table(value, f"in [system] of kind {kind}", ["kind", *_SYSTEMS[kind]]) | {"kind": kind}
+def _entry(value: object, name: str, number: int) -> dict[str, Any]:
+    where = f"in [[{name}]] number {number}"
+    table = _table(value, where, *_LISTS[name])
+    if "delta" not in table and "twist" not in table:
+        raise InputError(f"the key 'delta' is missing {where}: give it, or 'twist'")
+    return table
 
 
 def _document(text: str) -> dict[str, Any]:
-    optional = (*_SETTINGS, "gap", "operator", "objective")
+    optional = (*_SETTINGS, *_LISTS, "objective")
     document = _table(_parse(text), "at the top of the file", _REQUIRED, optional)
-    document["system"] = _system(document["system"])
-    for name, extra in ("gap", ()), ("operator", ("ope",)):
+    for name, kinds, common in (
+        ("system", _SYSTEMS, "isolate_externals"),
+        ("objective", _OBJECTIVES, "direction"),
+    ):
+        if name in document:
+            document[name] = _table_of_kind(document[name], f"in [{name}]", kinds, common)
+    for name in _LISTS:
         tables = enumerate(_as_list(document.get(name, [])), start=1)
-        document[name] = [
-            _table(each, f"in [[{name}]] number {number}", _PLACE, extra) for number, each in tables
-        ]
-    if "objective" in document:
-        objective = _table(document["objective"], "in [objective]", ["kind", *_PLACE], ["ope"])
-        _kind(objective, ["ope"], "in [objective]")
-        document["objective"] = {key: objective[key] for key in objective if key != "kind"}
+        document[name] = [_entry(each, name, number) for number, each in tables]
     return document
 
 

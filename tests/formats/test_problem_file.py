@@ -117,7 +117,7 @@ def test_other_spellings(load, clean, typed):
         ("1.5", "true", "delta"),
         ("order = 11", "order = 11.5", "order must be a whole number"),
         ("order = 11", "order = 11\npoles = 8", "tolerance or poles"),
-        ("d = 3", "d = 1", "d must be above 1"),
+        ("d = 3", "d = 0.5", "d must be at least 1"),
         ('"0-20"', '"1,3"', "no spin for sector 'even'"),
         ("[system]", "[system", "not valid TOML.*line 6"),
         (TEXT, "", "'d' is missing"),
@@ -158,7 +158,7 @@ def test_a_record_holds_the_whole_problem(tmp_path):
 
     document = json.loads(path.read_text())
     for text, message in [
-        (json.dumps(document | {"version": 2}), "format version 2"),
+        (json.dumps(document | {"version": 3}), "format version 3"),
         (json.dumps(document | {"system": 1}), "damaged"),
         (json.dumps(document)[:500], "cut short"),
         ("[]", "not a problem"),

@@ -46,8 +46,8 @@ def certify(
     """
     engine = Engine(**run)
     problem, alpha = _read(source, functional)
-    covered = tuple(sorted({*problem.spins, *read_spins(spins)}))
-    claims, objective = Claims(problem, alpha), problem.objective
+    covered = tuple(sorted({*problem.listed_spins, *read_spins(spins)}))
+    claims, objective = Claims(problem, alpha), problem.target
     if objective is None:
         checks = [claims.positive("identity", problem.system.identity)]
     else:

@@ -208,7 +208,7 @@ def _statement(certificate: Certificate) -> str:
         counts = [f"{statuses.count(s)} {s}" for s in ("violated", "undecided") if s in statuses]
         return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}."
     spectrum = "real OPE coefficients and no operators but the identity and those listed above"
-    objective = certificate.problem.objective
+    objective = certificate.problem.target
     if objective is None:
         return f"PROVED: the crossing equations have no solution with {spectrum}."
     bounded = "lambda" if objective.ope is None else "mu"

@@ -102,7 +102,7 @@ def _write_matrices(
     for number, matrix in enumerate(isolated):
         paths.append(folder / f"operator{number}{layout.part_suffix}")
         _write(paths[-1], layout.text(matrix))
-    for spin in problem.spins:
+    for spin in problem.listed_spins:
         files = [folder / layout.file_name(each.name, spin) for each in problem.sectors_at(spin)]
         paths += files
         if not all(file.exists() for file in files):
