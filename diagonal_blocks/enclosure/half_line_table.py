@@ -1,23 +1,21 @@
 """The true derivative table at the crossing point, enclosed on a half-line of Δ.
 
-Both `error_bound` and `certify` rest on it. Theorem 1 of docs/proofs/approximation.md.
+`error_bound` rests on it. Theorem 1 of docs/proofs/approximation.md.
 """
 
 from collections.abc import Iterable
-from math import comb, factorial
 from typing import Any, NamedTuple
 
-from flint import arb, arb_poly, fmpq, fmpq_poly
+from flint import arb_poly, fmpq, fmpq_poly
 
-from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.conventions.coordinates import Index
-from diagonal_blocks.conventions.crossing_point import HALF, crossing_rho, taylor_divisor
+from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor
 from diagonal_blocks.conventions.parameters import Family
 from diagonal_blocks.derivatives.any_ring import across, along
-from diagonal_blocks.enclosure.moments import MAX_TERMS, moments
+from diagonal_blocks.enclosure.moments import MAX_BITS
+from diagonal_blocks.enclosure.seeds import seeds
 
-BITS_PER_TERM = fmpq(5, 2)  # just under log2(1/ρ)
-MAX_BITS = int(MAX_TERMS * BITS_PER_TERM)
+__all__ = ["MAX_BITS", "Enclosure", "common_denominator", "enclose"]
 
 
 class Enclosure(NamedTuple):
@@ -49,11 +47,11 @@ def enclose(family: Family, start: fmpq, order: int, bits: int) -> Enclosure:
     those bits; that widens the balls and never invalidates them.
     """
     count = min(order + 1, 4 if family.spin else 3)
-    denominator, sums = moments(family, start, int(bits / BITS_PER_TERM), count)
-    table = _whole_table(family, start, _first_derivatives(family, start, sums), order)
+    _, denominator, jets = seeds(family, start, bits)
+    table = _whole_table(family, start, jets[:count], order)
     # Off the diagonal the highest power cancels exactly. Left as a ball around zero, it would
     # hide the sign at infinity of any functional without the component (order, 0).
-    degree = max(total.degree() for total in sums)
+    degree = jets[0].degree()
     taylor = {
         (m, n): (h.truncate(degree + m + 2 * n) if n else h) * fmpq(1, taylor_divisor(m, n))
         for (m, n), h in table.items()
@@ -61,33 +59,11 @@ def enclose(family: Family, start: fmpq, order: int, bits: int) -> Enclosure:
     return Enclosure(denominator, taylor)
 
 
-def _first_derivatives(family: Family, start: fmpq, sums: list[arb_poly]) -> list[arb_poly]:
-    """h[m, 0] for m < len(sums), by the chain rule from z = 1/2 + e to τ = log(ρ/ρ0)."""
-    count, rho, delta = len(sums), crossing_rho(), arb_poly([start, 1])
-    # dτ/dz = 1 / (z √(1 − z)) and (1 + ρ)² = 4ρ/z, so (1 + ρ)^(4a) ∝ e^(2aτ) (1 + 2e)^(−2a).
-    slope = (
-        arb_poly(binomial(fmpq(-1), HALF, count))
-        * arb_poly(binomial(-HALF, -HALF, count))
-        * arb(8).sqrt()
-    )
-    tau = slope.integral().truncate(count)
-    factor = arb_poly(binomial(-2 * family.a, HALF, count)) * (1 + rho) ** arb(4 * family.a)
-    exponent = delta + 2 * family.a
-    derivatives = [arb_poly()] * count
-    for k in range(count):
-        # The k-th derivative in τ of Σ u_n ρ0^n e^((Δ + 2a + n) τ).
-        in_tau = sum((exponent ** (k - i) * comb(k, i) * sums[i] for i in range(k + 1)), arb_poly())
-        for m in range(k, count):
-            derivatives[m] += in_tau * (factor[m] * fmpq(factorial(m), factorial(k)))
-        factor = (factor * tau).truncate(count)
-    return derivatives
-
-
 def _whole_table(
-    family: Family, start: fmpq, seeds: list[arb_poly], order: int
+    family: Family, start: fmpq, jets: list[arb_poly], order: int
 ) -> dict[Index, arb_poly]:
     parameters = family.at(fmpq_poly([start, 1]))
-    return across(along(seeds, parameters, HALF, order, _solved), parameters, HALF, _solved)
+    return across(along(jets, parameters, HALF, order, _solved), parameters, HALF, _solved)
 
 
 def _solved(leading: fmpq, terms: list[tuple[Any, arb_poly]]) -> arb_poly:

@@ -1,17 +1,17 @@
-"""The first four derivatives along the diagonal, enclosed on a half-line of Δ."""
+"""The first four derivatives along the diagonal, from the moments of the ρ series."""
 
+from math import comb, factorial
 from typing import NamedTuple
 
-from flint import arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.caching import exact_cache
+from diagonal_blocks.arithmetic.power_series import binomial
+from diagonal_blocks.conventions.crossing_point import HALF, crossing_rho
 from diagonal_blocks.conventions.parameters import Family
 from diagonal_blocks.enclosure.casimir_form import SEEDS
-from diagonal_blocks.enclosure.half_line_table import BITS_PER_TERM, _first_derivatives
-from diagonal_blocks.enclosure.moments import moments
-
-GUARD_BITS = 64
+from diagonal_blocks.enclosure.moments import GUARD_BITS, moments, oriented
 
 
 class Seeds(NamedTuple):
@@ -25,14 +25,55 @@ class Seeds(NamedTuple):
     jets: list[arb_poly]
 
 
+@exact_cache(32)
+def chain_rule(a: fmpq, b: fmpq) -> list[list[tuple[fmpq_poly, fmpq_poly]]]:
+    """h[m, 0] = (4ρ)^Δ Σ_i (r · unit + s · root) S_i, for the polynomials (r, s) in Δ at [m][i].
+
+    `chain_constants` gives unit and root. The rule leads from z = 1/2 + e to τ = log(ρ/ρ0).
+    """
+    a = oriented(a, b)[0]
+
+    def series(exponent: fmpq, base: fmpq) -> fmpq_poly:
+        return fmpq_poly(binomial(exponent, base, SEEDS, fmpq))
+
+    # dτ/dz = 1 / (z √(1 − z)) and (1 + ρ)² = 4ρ/z, so (1 + ρ)^(4a) ∝ e^(2aτ) (1 + 2e)^(−2a).
+    tau = (series(fmpq(-1), HALF) * series(-HALF, -HALF)).integral()  # over √8
+    factors = [series(-2 * a, HALF) * tau**k * 8 ** (k // 2) / factorial(k) for k in range(SEEDS)]
+    exponent = fmpq_poly([2 * a, 1])
+
+    def part(m: int, i: int, odd: int) -> fmpq_poly:
+        # The k-th derivative in τ of Σ u_n ρ0^n e^((Δ + 2a + n) τ) has these multiples of S_i.
+        orders = [k for k in range(i, m + 1) if k % 2 == odd]
+        terms = (exponent ** (k - i) * comb(k, i) * factors[k][m] for k in orders)
+        return sum(terms, fmpq_poly()) * factorial(m)
+
+    return [[(part(m, i, 0), part(m, i, 1)) for i in range(SEEDS)] for m in range(SEEDS)]
+
+
+def chain_constants(a: fmpq, b: fmpq) -> tuple[arb, arb]:
+    """The two irrational numbers of `chain_rule`, at the working precision."""
+    unit = (1 + crossing_rho()) ** arb(4 * oriented(a, b)[0])
+    return unit, unit * arb(8).sqrt()
+
+
+def first_derivatives(family: Family, start: fmpq, sums: list[arb_poly]) -> list[arb_poly]:
+    """The `jets` that belong to these moments, at the working precision."""
+    unit, root = chain_constants(family.a, family.b)
+    delta = fmpq_poly([start, 1])
+    return [
+        sum(
+            (
+                (arb_poly(r(delta)) * unit + arb_poly(s(delta)) * root) * total
+                for (r, s), total in zip(row, sums, strict=True)
+            ),
+            arb_poly(),
+        )
+        for row in chain_rule(family.a, family.b)
+    ]
+
+
 def seeds(family: Family, start: fmpq, bits: int) -> Seeds:
-    """Enclosures about 2^−`bits` wide. They are kept, so a second call costs nothing."""
-    return _seeds(*family, start, bits)
-
-
-@exact_cache(1024)
-def _seeds(d: fmpq, spin: int, a: fmpq, b: fmpq, start: fmpq, bits: int) -> Seeds:
-    family = Family(d, spin, a, b)
+    """Enclosures about 2^−`bits` wide. The series is kept, so a second call costs little."""
+    denominator, sums = moments(family, start, bits)
     with precision(bits + GUARD_BITS):
-        denominator, sums = moments(family, start, int(bits / BITS_PER_TERM), SEEDS)
-        return Seeds(start, denominator, _first_derivatives(family, start, sums))
+        return Seeds(start, denominator, first_derivatives(family, start, sums))

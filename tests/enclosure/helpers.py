@@ -3,13 +3,14 @@
 from math import factorial
 from pathlib import Path
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
 from diagonal_blocks.bootstrap.vectors import operator_matrix
+from diagonal_blocks.enclosure import moments
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -66,3 +67,13 @@ def assert_witness(problem, alpha, check):
     true = action_at(problem, alpha, check.sector, check.spin, check.at, check.rows)
     assert true < 0
     assert check.value.contains(true)
+
+
+def without_cache(monkeypatch):
+    """Neither read the kept series nor spoil them."""
+    monkeypatch.setattr(moments, "_series", moments._series.__wrapped__)
+
+
+def without_tails(monkeypatch):
+    without_cache(monkeypatch)
+    monkeypatch.setattr(moments, "tails", lambda last, cut: [arb_poly()] * 4)

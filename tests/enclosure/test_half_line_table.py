@@ -8,8 +8,16 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.conventions.parameters import Family, Parameters, unitarity_bound
 from diagonal_blocks.enclosure import half_line_table, moments
 from diagonal_blocks.enclosure.half_line_table import enclose
+from diagonal_blocks.enclosure.seeds import first_derivatives
 from diagonal_blocks.series import coefficients
-from tests.enclosure.helpers import differences, dimensions, offsets, taylor
+from tests.enclosure.helpers import (
+    differences,
+    dimensions,
+    offsets,
+    taylor,
+    without_cache,
+    without_tails,
+)
 
 
 def family_of(d, spin, delta12=0, delta34=0):
@@ -18,7 +26,7 @@ def family_of(d, spin, delta12=0, delta34=0):
 
 
 def compare(family, x, order=5, bits=40):
-    """Pairs (enclosed, true) at x above the unitarity bound. Rounding is far below the tail."""
+    """Pairs (enclosed, true) at x above the unitarity bound."""
     d, spin, a, b = family
     start = unitarity_bound(d, spin)
     block = Block(d=d, delta=start + x, spin=spin, delta12=-2 * a, delta34=2 * b)
@@ -49,9 +57,9 @@ def test_the_enclosure_is_narrow(x):
 @given(dimensions, st.integers(0, 12), differences, differences, st.integers(0, 3))
 def test_the_dropped_power_cancels_for_any_sums(d, spin, delta12, delta34, which):
     family, start = family_of(d, spin, delta12, delta34), fmpq(20)
-    sums = [arb_poly([int(k == which)]) for k in range(4 if spin else 3)]
+    sums = [arb_poly([int(k == which)]) for k in range(4)]
     with precision(200):
-        seeds = half_line_table._first_derivatives(family, start, sums)
+        seeds = first_derivatives(family, start, sums)[: 4 if spin else 3]
         table = half_line_table._whole_table(family, start, seeds, 8)
     for (m, n), h in table.items():
         assert h.degree() <= m + 2 * n
@@ -61,13 +69,14 @@ def test_the_dropped_power_cancels_for_any_sums(d, spin, delta12, delta34, which
 def test_without_the_tail_the_true_table_is_missed(monkeypatch):
     family = family_of(3, 2, "0.3", "-0.7")
     assert encloses(family, fmpq(1))
-    monkeypatch.setattr(moments, "tails", lambda last, cut, count: [arb_poly()] * count)
+    without_tails(monkeypatch)
     assert not encloses(family, fmpq(1))
 
 
 def test_without_the_growth_condition_the_tail_is_too_small(monkeypatch):
     family = family_of(3, 2, -40, 40)  # the terms still grow at n = 16
     assert encloses(family, fmpq(1), order=1)
+    without_cache(monkeypatch)
     monkeypatch.setattr(moments, "growth_is_proved", lambda *_: True)
     assert not encloses(family, fmpq(1), order=1)
 
@@ -76,7 +85,8 @@ def test_without_the_growth_condition_the_tail_is_too_small(monkeypatch):
 def test_exact_terms_obey_the_growth_bound(d, spin, delta12, delta34, x):
     family = family_of(d, spin, 8 * delta12, 8 * delta34)
     start = unitarity_bound(family.d, spin)
-    cut = next(n for n in range(6, 400) if moments.growth_is_proved(family, start, n))
+    recursion = moments.half_line_recursion(family, start)
+    cut = next(n for n in range(6, 400) if moments.growth_is_proved(recursion, n))
     parameters = Parameters(family.d, start + x, fmpq(spin), family.a, family.b)
     terms = coefficients(parameters, cut + 12, "reduced")
     scaled = [abs(term) / moments.GROWTH**n for n, term in enumerate(terms)]
@@ -84,12 +94,12 @@ def test_exact_terms_obey_the_growth_bound(d, spin, delta12, delta34, x):
 
 
 def test_the_tail_covers_a_series_that_grows_as_fast_as_is_allowed():
-    cut, one = moments.MIN_TERMS, arb_poly([1]).unique_fmpz_poly()
+    cut = moments.MIN_TERMS
     ratio = moments.GROWTH * moments.crossing_rho()
     for back in 0, 5:
-        last = [one * int(i == back) for i in range(6)]
+        last = {cut - i: arb_poly([int(i == back)]) for i in range(6)}
         first = moments.GROWTH**back * moments.crossing_rho() ** cut
-        for k, tail in enumerate(moments.tails(last, cut, 4)):
+        for k, tail in enumerate(moments.tails(last, cut)):
             assert tail[0].contains(sum(first * (cut + i) ** k * ratio**i for i in range(1, 80)))
 
 

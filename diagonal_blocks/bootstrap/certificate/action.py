@@ -1,21 +1,57 @@
 """The matrix α·V that a functional makes of a crossing vector, from true blocks alone."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from diagonal_blocks.bootstrap.crossing import Operator, Sector
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.power_series import binomial
+from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.terms import Term
-from diagonal_blocks.bootstrap.vectors import crossing_matrix, operator_matrix
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import crossing_rho
-from diagonal_blocks.conventions.parameters import Family
-from diagonal_blocks.enclosure.half_line_table import common_denominator, enclose
+from diagonal_blocks.conventions.parameters import Family, unitarity_bound
+from diagonal_blocks.enclosure.half_line_table import common_denominator
+from diagonal_blocks.enclosure.moment_form import MomentForm, moment_form
+from diagonal_blocks.enclosure.moments import Moments, moments
+from diagonal_blocks.errors import PoleError
 
 Matrix = list[list[arb_poly]]
+Externals = tuple[fmpq, fmpq]  # (a, b)
+
+_POWERS = fmpq_mpoly_ctx.get(("m", "n"))
+
+
+@dataclass(frozen=True)
+class Functional:
+    """The numbers α, and the problem that they are meant for. It pickles, for the workers."""
+
+    problem: Problem
+    alpha: tuple[fmpq, ...]
+
+    def __hash__(self) -> int:
+        return hash(tuple(value.p for value in self.alpha))  # far quicker than that of the fields
+
+    @property
+    def usual_bits(self) -> int:
+        """An accuracy of the blocks that decides most claims at this order."""
+        return 56 + 4 * self.problem.order
+
+
+class Part(NamedTuple):
+    """What one family of blocks adds to an entry of α·V / (4ρ)^Δ: 4^−power times the form."""
+
+    power: fmpq
+    form: MomentForm
+
+    @property
+    def externals(self) -> Externals:
+        return self.form.a, self.form.b
 
 
 class Action(NamedTuple):
@@ -27,60 +63,115 @@ class Action(NamedTuple):
 
     def prefactor(self, x: fmpq) -> arb:
         """The positive number that turns the enclosed matrix into α·V."""
-        return (4 * crossing_rho()) ** arb(self.threshold + x) / self.denominator(x)
+        delta = self.threshold + x
+        with precision(ctx.prec + delta.floor().bit_length()):
+            return (4 * crossing_rho()) ** arb(delta) / self.denominator(x)
+
+    def along(self, ope: Sequence[Sequence[fmpq]] | None) -> "Action":
+        """Mᵀ (α·V) M, for operators whose OPE coefficients are λ = M μ."""
+        if ope is None:
+            return self
+        columns, size = list(zip(*ope, strict=True)), range(len(ope))
+
+        def entry(left: Sequence[fmpq], right: Sequence[fmpq]) -> arb_poly:
+            terms = (self.matrix[i][j] * (left[i] * right[j]) for i in size for j in size)
+            return sum(terms, arb_poly())
+
+        return self._replace(matrix=[[entry(u, v) for v in columns] for u in columns])
 
 
-def on_operators(problem: Problem, alpha: Sequence[fmpq], group: Sequence[Operator]) -> Matrix:
+def on_operators(functional: Functional, group: Sequence[Operator]) -> Matrix:
     """α on the summed crossing vectors of some operators, as a matrix of constants."""
 
     def contracted(vector: Sequence[arb]) -> arb_poly:
-        return arb_poly([sum((v * a for v, a in zip(vector, alpha, strict=True)), arb(0))])
+        products = (v * a for v, a in zip(vector, functional.alpha, strict=True))
+        return arb_poly([sum(products, arb(0))])
 
-    return [list(map(contracted, row)) for row in operator_matrix(problem, group, ctx.prec)]
+    matrix = operator_matrix(functional.problem, group, ctx.prec)
+    return [list(map(contracted, row)) for row in matrix]
 
 
 def on_continuum(
-    problem: Problem, alpha: Sequence[fmpq], sector: Sector, spin: int, bits: int
+    functional: Functional, sector: str, spin: int, threshold: fmpq, bits: int
 ) -> Action:
-    """α on one spin of a sector, from its threshold up, at the working precision."""
-    threshold, size = problem.threshold(sector.name, spin), range(sector.size)
-    entries = {
-        (i, j): [
-            (e, term) for e, part in enumerate(sector.entry(i, j, spin)) for term in part.terms
-        ]
-        for i in size
-        for j in size[i:]
+    """α on one spin of a sector, from `threshold` up, at the working precision."""
+    entries, d = sector_parts(functional, sector, spin % 2), functional.problem.d
+    spin = 0 if d == 1 else spin  # there it stands for the parity alone
+
+    def series_from(start: fmpq) -> tuple[fmpq, dict[Externals, Moments]]:
+        return start, {ab: moments(Family(d, spin, *ab), start, bits) for ab in families(entries)}
+
+    try:  # One series then serves every gap.
+        start, series = series_from(min(unitarity_bound(d, spin), threshold))
+    except PoleError:
+        start, series = series_from(threshold)
+    denominator = common_denominator(each.denominator for each in series.values())
+    shift = fmpq_poly([threshold - start, 1])
+
+    def enclosed(part: Part) -> arb_poly:
+        own, sums = series[part.externals]
+        products = (w * s for w, s in zip(part.form.at_spin(spin, start), sums, strict=True))
+        total = sum(products, arb_poly()) * arb_poly(denominator / own)
+        return total if threshold == start else total(arb_poly(shift))
+
+    return Action(threshold, denominator(shift), assembled(entries, enclosed))
+
+
+def families(entries: dict[tuple[int, int], list[Part]]) -> set[Externals]:
+    return {part.externals for parts in entries.values() for part in parts}
+
+
+def assembled(
+    entries: dict[tuple[int, int], list[Part]], enclosed: Callable[[Part], arb_poly]
+) -> Matrix:
+    """The symmetric matrix of the sums of the parts. `enclosed` leaves out their 4^−power."""
+    totals = {
+        place: sum((enclosed(part) * arb(4) ** arb(-part.power) for part in parts), arb_poly())
+        for place, parts in entries.items()
     }
-
-    def family(term: Term) -> Family:
-        return Family(problem.d, spin, term.delta12 / -2, term.delta34 / 2)
-
-    families = {family(term) for terms in entries.values() for _, term in terms}
-    blocks = {each: enclose(each, threshold, problem.order, bits) for each in families}
-    denominator = common_denominator(block.denominator for block in blocks.values())
-
-    @cache
-    def applied(equation: int, term: Term) -> arb_poly:
-        block = blocks[family(term)]
-        total = arb_poly()
-        weights = _weights(problem, alpha, equation, term)
-        for key, weight in zip(index("ts", problem.order), weights, strict=True):
-            total += block.taylor[key] * weight
-        return total * block.over(denominator)
-
-    matrix = [
-        [sum((applied(*each) for each in entries[min(i, j), max(i, j)]), arb_poly()) for j in size]
-        for i in size
-    ]
-    return Action(threshold, denominator, matrix)
+    size = range(max(entries)[0] + 1)
+    return [[totals[min(i, j), max(i, j)] for j in size] for i in size]
 
 
-def _weights(problem: Problem, alpha: Sequence[fmpq], equation: int, term: Term) -> list[arb]:
-    """α on one term of one equation, as weights of the block's Taylor coefficients."""
-    row = [
-        value * term.coefficient
-        for value, component in zip(alpha, problem.components, strict=True)
-        if component.equation == equation and (-1) ** component.m == term.sign
-    ]
-    crossing = crossing_matrix(problem.order, term.sign, term.power, ctx.prec)
-    return (arb_mat([row]) * crossing).entries()
+@lru_cache(maxsize=32)
+def sector_parts(
+    functional: Functional, name: str, parity: int
+) -> dict[tuple[int, int], list[Part]]:
+    """The entries on and above the diagonal of α·V, exactly, for all spins of one parity."""
+    problem = functional.problem
+    sector, entries = problem.system.sector(name), {}
+    for i in range(sector.size):
+        for j in range(i, sector.size):
+            merged: dict[tuple[fmpq, fmpq, fmpq], list[fmpq]] = {}
+            for equation, combination in enumerate(sector.entry(i, j, parity)):
+                for term in combination.terms:
+                    key = term.power, term.delta12 / -2, term.delta34 / 2
+                    new = _weights(functional, equation, term)
+                    merged[key] = (
+                        list(map(fmpq.__add__, merged[key], new)) if key in merged else new
+                    )
+            entries[i, j] = [
+                Part(power, moment_form(problem.d, a, b, problem.order, weights))
+                for (power, a, b), weights in merged.items()
+                if any(weights)
+            ]
+    return entries
+
+
+def _weights(functional: Functional, equation: int, term: Term) -> list[fmpq]:
+    """α on one term of one equation, over 4^−power, as weights of the block's c[m, n]."""
+    problem = functional.problem
+    order, pairs = problem.order, zip(problem.components, functional.alpha, strict=True)
+    # With α's powers reversed, a product with the series of (4v)^power collects each weight.
+    reverse: dict[tuple[int, ...], fmpq] = {
+        (order - m, order - n): value
+        for (own, m, n), value in pairs
+        if own == equation and (-1) ** m == term.sign
+    }
+    series: dict[tuple[int, ...], fmpq] = {
+        (m, n): (-1) ** (m + n) * outer * inner
+        for n, outer in enumerate(binomial(term.power, 1, order // 2 + 1, fmpq))
+        for m, inner in enumerate(binomial(2 * (term.power - n), 1, order - 2 * n + 1, fmpq))
+    }
+    product = _POWERS.from_dict(reverse) * _POWERS.from_dict(series) * (2 * term.coefficient)
+    return [product[order - m, order - n] for m, n in index("ts", order, problem.d == 1)]

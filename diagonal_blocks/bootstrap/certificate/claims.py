@@ -2,49 +2,55 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from flint import arb, arb_poly, fmpq
+from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.certificate.action import Action, on_continuum, on_operators
-from diagonal_blocks.bootstrap.certificate.minors import Minor, doubts, leading_minors
-from diagonal_blocks.bootstrap.certificate.report import Check, Role, Status, showing
+from diagonal_blocks.bootstrap.certificate.action import (
+    Action,
+    Functional,
+    on_continuum,
+    on_operators,
+)
+from diagonal_blocks.bootstrap.certificate.checks import Check, Role, Status, showing
+from diagonal_blocks.bootstrap.certificate.minors import doubts, leading_minors
 from diagonal_blocks.bootstrap.crossing import Operator
-from diagonal_blocks.bootstrap.problem import Problem
-from diagonal_blocks.enclosure.half_line_table import MAX_BITS
+from diagonal_blocks.bootstrap.problem import Interval
+from diagonal_blocks.enclosure.moments import GUARD_BITS, MAX_BITS
 
-_GUARD_BITS = 64
 _WITNESS_BITS = 12
-_CURVE_POINTS = 400
 
 
 @dataclass(frozen=True)
 class Claims:
-    """A functional and the problem that it is meant for. It pickles, for the workers."""
+    """What is claimed of a functional. `bits` is the first accuracy tried."""
 
-    problem: Problem
-    alpha: tuple[fmpq, ...]
+    functional: Functional
+    bits: int | None = None
+
+    @property
+    def first_bits(self) -> int:
+        return min(self.bits or self.functional.usual_bits, MAX_BITS)
+
+    @property
+    def last_bits(self) -> int:
+        """Past what the problem's `prec`, or the digits of the functional, could resolve."""
+        problem, alpha = self.functional.problem, self.functional.alpha
+        digits = max(value.height_bits() for value in alpha)
+        least = 2 * max(self.first_bits, self.functional.usual_bits)
+        return min(max(problem.prec, digits + GUARD_BITS, least), MAX_BITS)
 
     def accuracies(self) -> Iterator[int]:
-        """Doubling numbers of bits. The last is past what the solver's input could resolve."""
-        bits = 80 + 6 * self.problem.order
-        while bits < min(self.problem.prec, MAX_BITS):
+        bits, last = self.first_bits, self.last_bits
+        while bits < last:
             yield bits
-            bits *= 2
-        yield min(bits, MAX_BITS)
+            bits += bits // 2 + 1
+        yield last
 
     def value(self, operator: Operator) -> arb:
         """α on an operator with one OPE coefficient."""
-        with precision(max(self.accuracies()) + _GUARD_BITS):
-            return on_operators(self.problem, self.alpha, [operator])[0][0][0]
-
-    def positive(self, role: Role, operator: Operator) -> Check:
-        """The claim that α is strictly positive on an operator with one OPE coefficient."""
-        value = self.value(operator)
-        status: Status = "proved" if value > 0 else "violated" if value <= 0 else "undecided"
-        place = operator.sector, operator.spin, operator.delta
-        return showing(Check(role, *place, status, _group=(operator,)), value)
+        with precision(self.last_bits + 2 * GUARD_BITS):
+            return on_operators(self.functional, [operator])[0][0][0]
 
     def isolated(self, group: Sequence[Operator]) -> Check:
         """The claim that α is positive semidefinite on a group of isolated operators."""
@@ -52,8 +58,8 @@ class Claims:
         check = Check(
             "operator", first.sector, first.spin, first.delta, "proved", _group=tuple(group)
         )
-        with precision(max(self.accuracies()) + _GUARD_BITS):
-            minors = leading_minors(on_operators(self.problem, self.alpha, group))
+        with precision(self.last_bits + GUARD_BITS):
+            minors = leading_minors(on_operators(self.functional, group))
         for minor in minors:
             if minor.value[0] < 0:
                 return showing(replace(check, status="violated", rows=minor.rows), minor.value[0])
@@ -61,28 +67,49 @@ class Claims:
 
     def continuum(self, place: tuple[str, int]) -> Check:
         """The claim that α is positive semidefinite on one spin, from its threshold up."""
-        sector, spin = self.problem.system.sector(place[0]), place[1]
+        threshold = self.functional.problem.threshold(*place)
+        return self._settled(Check("continuum", *place, threshold, "proved"))
+
+    def interval(self, interval: Interval) -> Check:
+        """The same claim between two dimensions, along the interval's `ope`."""
+        sector, spin, low, high, ope = interval
+        group = (Operator(sector, spin, low, ope),)
+        return self._settled(
+            Check("interval", sector, spin, low, "proved", high=high, _group=group)
+        )
+
+    def _settled(self, claim: Check) -> Check:
         for bits in self.accuracies():
-            with precision(bits + _GUARD_BITS):
-                action = on_continuum(self.problem, self.alpha, sector, spin, bits)
-                minors = leading_minors(action.matrix)
-                check = _decide(sector.name, spin, action, minors)
-                check = replace(check, _curve=_curve(action, minors, check.at, self.problem.order))
+            with precision(bits + GUARD_BITS):
+                action = on_continuum(self.functional, claim.sector, claim.spin, claim.delta, bits)
+                check = _decide(claim, action.along(claim._group[0].ope if claim._group else None))
             if check.status != "undecided":
                 break
         return check
 
 
-def _decide(sector: str, spin: int, action: Action, minors: Sequence[Minor]) -> Check:
+def signed(role: Role, operator: Operator, value: arb, sign: int = 1) -> Check:
+    """The claim that α, which has this value on the operator, strictly has this sign."""
+    holds, fails = (value > 0, value <= 0) if sign > 0 else (value < 0, value >= 0)
+    status: Status = "proved" if holds else "violated" if fails else "undecided"
+    place = operator.sector, operator.spin, operator.delta
+    return showing(Check(role, *place, status, _group=(operator,)), value)
+
+
+def _decide(claim: Check, action: Action) -> Check:
     threshold = action.threshold
-    check = Check("continuum", sector, spin, threshold, "proved", pole=action.denominator[0] == 0)
-    for minor, x in doubts(minors):
+    check = replace(claim, pole=action.denominator[0] == 0)
+    reach = None if claim.high is None else claim.high - threshold
+    for minor, x in doubts(leading_minors(action.matrix), reach):
+        depth = minor.value(arb(x))
         # A short decimal is easier to quote, and to check with `Block`.
-        for delta in _decimals(threshold + x):
+        for delta in _decimals(threshold + x) if _is_negative(depth) else ():
             offset = delta - threshold
-            if offset > 0 and _is_negative(minor.value(arb(offset))):
-                value = minor.value(arb(offset)) * action.prefactor(offset) ** len(minor.rows)
-                if _is_negative(value):
+            if offset > 0 and (reach is None or offset <= reach):
+                value = minor.value(arb(offset))
+                is_deep = value < depth / 2
+                value *= action.prefactor(offset) ** len(minor.rows)
+                if is_deep and _is_negative(value):
                     return showing(
                         replace(check, status="violated", at=delta, rows=minor.rows), value
                     )
@@ -101,22 +128,3 @@ def _decimals(number: fmpq) -> Iterator[fmpq]:
     for places in range(2, number.q.bit_length() // 3 + 3):
         yield fmpq((number * 10**places + fmpq(1, 2)).floor(), 10**places)
     yield number
-
-
-def _curve(
-    action: Action, minors: Sequence[Minor], marked: fmpq | None, order: int
-) -> tuple[tuple[float, float], ...]:
-    """Points to draw, no part of the proof: the least pivot of α·V / (4ρ)^Δ (1 + Δ)^order."""
-    if not minors:
-        return ()
-    special = [] if marked is None else [marked - action.threshold]
-    reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))
-    steps = [fmpq(k, _CURVE_POINTS) for k in range(1, _CURVE_POINTS + 1)]
-    denominator, curve = arb_poly(action.denominator), []
-    for x in [((1 + reach) ** step - 1).mid() for step in steps] + [arb(x) for x in special]:
-        values = [arb(1), *(minor.value(x).mid() for minor in minors)]
-        pivot = min((later / earlier).mid() for earlier, later in pairwise(values))
-        delta = x + action.threshold
-        scale = denominator(x) * (1 + delta) ** order
-        curve.append((float(delta), float(pivot / scale)))
-    return tuple(sorted(curve))

@@ -1,19 +1,21 @@
 """From a problem and a functional to a certificate."""
 
 import os
-from collections.abc import Iterable
-from decimal import ROUND_CEILING, Context, Decimal
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from pathlib import Path
 from typing import Unpack
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value, precision
 from diagonal_blocks.arithmetic.numbers import rational
-from diagonal_blocks.bootstrap.certificate.claims import Claims
+from diagonal_blocks.bootstrap.certificate.action import Functional
+from diagonal_blocks.bootstrap.certificate.checks import Check
+from diagonal_blocks.bootstrap.certificate.claims import Claims, signed
 from diagonal_blocks.bootstrap.certificate.report import Certificate
-from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_functional
+from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
 from diagonal_blocks.bootstrap.problem import Problem, read_spins
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
@@ -22,7 +24,7 @@ from diagonal_blocks.runs.engine import Engine, RunOptions
 
 PathLike = str | os.PathLike[str]
 
-_BOUND_DIGITS = 30
+_BOUND_DIGITS = 40
 
 
 def certify(
@@ -45,29 +47,55 @@ def certify(
     False
     """
     engine = Engine(**run)
-    problem, alpha = _read(source, functional)
+    return prove(*_read(source, functional), engine, spins=spins)
+
+
+def prove(
+    problem: Problem,
+    alpha: Sequence[fmpq],
+    engine: Engine,
+    bits: int | None = None,
+    spins: str | Iterable[object] = (),
+) -> Certificate:
+    """`certify` for a functional in hand. `bits` only says which accuracy to try first."""
+    claims = Claims(Functional(problem, tuple(alpha)), bits)
     covered = tuple(sorted({*problem.listed_spins, *read_spins(spins)}))
-    claims, objective = Claims(problem, alpha), problem.target
-    if objective is None:
-        checks = [claims.positive("identity", problem.system.identity)]
-    else:
-        checks = [claims.positive("objective", objective)]
-    checks += map(claims.isolated, problem.operators)
-    if objective is None and problem.unit != problem.system.identity:
+    checks, bound = _question(claims)
+    checks += map(claims.isolated, problem.isolated)
+    if problem.target is None and problem.unit != problem.system.identity:
         checks.append(claims.isolated([problem.unit]))  # the solver's verdict covers it too
+    checks += map(claims.interval, problem.intervals)
     places = [(s.name, spin) for s in problem.system.sectors for spin in covered if s.allows(spin)]
     checks += engine.map(claims.continuum, places, "certifying")
     proved = all(check.status == "proved" for check in checks)
-    bound = _bound(claims, objective) if proved and objective is not None else None
-    return Certificate(problem, covered, tuple(checks), bound)
+    return Certificate(problem, covered, tuple(checks), bound if proved else None, tuple(alpha))
 
 
-def _bound(claims: Claims, objective: Operator) -> Decimal:
-    """−α(identity) / α(objective), rounded up."""
+def _question(claims: Claims) -> tuple[list[Check], Decimal | None]:
+    """The claims on the identity and the objective, and the bound if all others hold too."""
+    problem = claims.functional.problem
+    identity, target = problem.system.identity, problem.target
+    unit = claims.value(identity)
+    exclusion = [signed("identity", identity, unit)]
+    if target is None:
+        return exclusion, None
+    value = claims.value(target)
+    if unit > 0 and value >= 0:
+        return [*exclusion, claims.isolated([target])], None
+    check = signed("objective", target, value, 1 if problem.direction == "upper" else -1)
+    return [check], _bound(problem, unit, value) if check.status == "proved" else None
+
+
+def _bound(problem: Problem, unit: arb, value: arb) -> Decimal:
+    """The problem's quantity at λ² = −α(identity) / α(objective), rounded outwards."""
     with precision(8 * _BOUND_DIGITS):
-        ratio = -claims.value(claims.problem.system.identity) / claims.value(objective)
-        top = exact_value(ratio.upper())
-    return Context(prec=_BOUND_DIGITS, rounding=ROUND_CEILING).divide(int(top.p), int(top.q))
+        ratio = -unit / value
+        square = exact_value(ratio.upper() if problem.direction == "upper" else ratio.lower())
+    if square == 0 and problem.objective == CENTRAL_CHARGE:
+        square = fmpq(1, 10**_BOUND_DIGITS)  # λ² ≤ 0 puts it above any number
+    exact = problem.quantity.of(square)
+    rounding = ROUND_CEILING if problem.quantity.relation == "<=" else ROUND_FLOOR
+    return Context(prec=_BOUND_DIGITS, rounding=rounding).divide(int(exact.p), int(exact.q))
 
 
 def _read(

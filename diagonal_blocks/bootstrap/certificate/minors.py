@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import arb_poly, fmpq
 
-from diagonal_blocks.arithmetic.halfline import doubtful_point, lower, upper
+from diagonal_blocks.arithmetic.halfline import doubtful_point, upper
 
 
 class Minor(NamedTuple):
@@ -36,12 +36,12 @@ def leading_minors(matrix: Sequence[Sequence[arb_poly]]) -> list[Minor]:
     return [Minor(kept[:size], determinant(kept[:size])) for size in range(1, len(kept) + 1)]
 
 
-def doubts(minors: Sequence[Minor]) -> Iterator[tuple[Minor, fmpq]]:
-    """Each minor that is not proved positive, with a point at which it may not be.
+def doubts(minors: Sequence[Minor], reach: fmpq | None) -> Iterator[tuple[Minor, fmpq]]:
+    """Each minor that is not proved positive up to `reach`, with a point at which it may not be.
 
     The point is one where the minor is certainly negative, if the search meets any.
     """
     for minor in minors:
-        point = doubtful_point(lower(minor.value))
+        point = doubtful_point(minor.value, reach)
         if point is not None:
-            yield minor, doubtful_point(upper(minor.value)) or point
+            yield minor, doubtful_point(upper(minor.value), reach) or point

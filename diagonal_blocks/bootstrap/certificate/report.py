@@ -2,14 +2,17 @@
 
 import os
 import textwrap
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from flint import arb, fmpq
 
-from diagonal_blocks.arithmetic.balls import ball_json, precision
+from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.bootstrap.certificate.action import Functional
+from diagonal_blocks.bootstrap.certificate.checks import Check
+from diagonal_blocks.bootstrap.certificate.drawing import curve
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
@@ -17,51 +20,7 @@ from diagonal_blocks.bootstrap.records import problem_record
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Role = Literal["identity", "objective", "operator", "continuum"]
-Status = Literal["proved", "violated", "undecided"]
-
 FORMAT = {"format": "diagonal-blocks certificate", "version": 1}
-
-
-@dataclass(frozen=True)
-class Check:
-    """One claim about the functional α, with the status proved, violated or undecided.
-
-    For the ``role`` ``"continuum"`` the claim covers every Δ from ``delta`` up (above it, if
-    ``pole``), and ``at`` is where it fails or stays in doubt. For ``"identity"``, ``"objective"``
-    and ``"operator"`` it concerns ``delta`` alone. In a violation ``value`` is a negative ball
-    around α·V, or around the determinant of the ``rows`` of that matrix.
-
-    >>> from diagonal_blocks.bootstrap import certify, single
-    >>> check = certify(Problem(single("0.52"), d=3, order=3, spins="0"), [1, 0, 0]).failures[0]
-    >>> check.role, check.status, check.value < 0
-    ('identity', 'violated', True)
-    """
-
-    role: Role
-    sector: str
-    spin: int
-    delta: fmpq
-    status: Status
-    at: fmpq | None = None
-    rows: tuple[int, ...] = (0,)
-    pole: bool = False
-    _group: tuple[Operator, ...] = field(default=(), repr=False)
-    _ball: tuple[str, str] | None = field(default=None, repr=False)  # arb does not pickle
-    _curve: tuple[tuple[float, float], ...] = field(default=(), repr=False, compare=False)
-
-    @property
-    def value(self) -> arb | None:
-        if self._ball is None:
-            return None
-        with precision(64 + 4 * len(self._ball[0])):
-            return arb(*self._ball)
-
-
-def showing(check: Check, value: arb) -> Check:
-    """A copy of the check that carries this ball."""
-    ball = ball_json(value)
-    return replace(check, _ball=(ball["mid"], ball["rad"]))
 
 
 @dataclass(frozen=True)
@@ -82,6 +41,7 @@ class Certificate:
     spins: tuple[int, ...]
     checks: tuple[Check, ...] = field(repr=False)
     bound: Decimal | None
+    alpha: tuple[fmpq, ...] = field(default=(), repr=False)
 
     @property
     def proved(self) -> bool:
@@ -108,8 +68,15 @@ class Certificate:
         """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
         from diagonal_blocks.display.certificate_plot import Panel, draw
 
+        functional = Functional(self.problem, self.alpha)
         panels = [
-            Panel(c.sector, c.spin, c.status, None if c.at is None else float(c.at), c._curve)
+            Panel(
+                c.sector,
+                c.spin,
+                c.status,
+                None if c.at is None else float(c.at),
+                curve(functional, c),
+            )
             for c in self.checks
             if c.role == "continuum"
         ]
@@ -209,12 +176,12 @@ def _statement(certificate: Certificate) -> str:
         return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}."
     spectrum = "real OPE coefficients and no operators but the identity and those listed above"
     objective = certificate.problem.target
-    if objective is None:
+    if objective is None or certificate.bound is None:
         return f"PROVED: the crossing equations have no solution with {spectrum}."
-    bounded = "lambda" if objective.ope is None else "mu"
+    name, relation, _ = certificate.problem.quantity
     return (
-        f"PROVED: {bounded}^2 <= {certificate.bound:f} for the objective ({_operator(objective)}), "
-        f"in every solution of the crossing equations with {spectrum}."
+        f"PROVED: {name} {relation} {certificate.bound:f} for the objective "
+        f"({_operator(objective)}), in every solution of the crossing equations with {spectrum}."
     )
 
 

@@ -22,12 +22,21 @@ from diagonal_blocks.bootstrap import (
     single,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.certificate.action import on_continuum
+from diagonal_blocks.bootstrap.certificate.action import Functional, on_continuum
+from diagonal_blocks.bootstrap.certificate.exclusion import prove
 from diagonal_blocks.bootstrap.certificate.minors import leading_minors
 from diagonal_blocks.bootstrap.vectors import operator_matrix
-from diagonal_blocks.enclosure import moments
-from tests.enclosure.helpers import action_at, assert_witness, dimensions, example, offsets
+from diagonal_blocks.runs.engine import Engine
+from tests.enclosure.helpers import (
+    action_at,
+    assert_witness,
+    dimensions,
+    example,
+    offsets,
+    without_tails,
+)
 
+pytestmark = pytest.mark.filterwarnings("ignore:an external dimension is below")
 F = F_minus(*["0.52"] * 4)
 
 
@@ -64,7 +73,7 @@ def test_the_ope_bound_is_proved_and_rounded_up():
     assert abs(certificate.bound - Decimal("0.283884666328349913")) < Decimal("1e-13")
     with precision(400):
         ratio = -action_at(problem, alpha, "even", 0, 0) / action_at(problem, alpha, "even", 2, 3)
-        assert 0 < rational(certificate.bound, "bound") - ratio < 1.01e-30
+        assert 0 < rational(certificate.bound, "bound") - ratio < 1.01e-40
 
 
 def test_too_few_poles_give_a_functional_that_is_refuted():
@@ -129,17 +138,15 @@ def test_a_dip_narrower_than_any_grid_is_violated(digits):
 
 def test_without_the_tail_a_dip_is_misjudged(monkeypatch):
     problem, _, alpha, lifted = dip(fmpq(1, 10**17))
-    monkeypatch.setattr(moments, "tails", lambda last, cut, count: [arb_poly()] * count)
+    without_tails(monkeypatch)
     statuses = [continuum(certify(problem, each))[0].status for each in (alpha, lifted)]
     assert statuses != ["violated", "proved"]
 
 
-def test_a_dip_below_the_accuracy_of_the_problem_is_undecided():
+def test_a_small_prec_or_hint_does_not_limit_the_accuracy():
     problem, first, alpha, _ = dip(fmpq(1, 10**30))
-    certificate = certify(problem.replace(prec=64), alpha)
-    (check,) = continuum(certificate)
-    assert check.status == "undecided" and check.value is None and not certificate.proved
-    assert abs(check.at - first) < fmpq(1, 10**6)
+    (check,) = continuum(prove(problem.replace(prec=64), alpha, Engine(), bits=8))
+    assert check.status == "violated" and 0 < check.at - first < fmpq(1, 10**30)
 
 
 def test_a_sign_change_at_huge_delta_is_violated():
@@ -169,8 +176,9 @@ def test_the_action_on_a_continuum_encloses_that_on_each_operator(d, system, spi
     problem = Problem(system, d=d, order=3, spins="0-5")
     alpha = [fmpq(random.randint(-9, 9)) + fmpq(1, 2) for _ in problem.components]
     sector = random.choice(problem.sectors_at(spin))
+    threshold = problem.threshold(sector.name, spin)
     with precision(200):
-        action = on_continuum(problem, alpha, sector, spin, 50)
+        action = on_continuum(Functional(problem, tuple(alpha)), sector.name, spin, threshold, 50)
         for rows, minor in leading_minors(action.matrix):
             true = action_at(problem, alpha, sector.name, spin, action.threshold + x, rows)
             assert (minor(arb(x)) * action.prefactor(x) ** len(rows)).contains(true)
