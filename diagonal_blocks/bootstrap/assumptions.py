@@ -10,7 +10,13 @@ from typing import NamedTuple
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, spin_list
-from diagonal_blocks.bootstrap.crossing import Dimension, dimension, sector_name, value_of
+from diagonal_blocks.bootstrap.crossing import (
+    Dimension,
+    call_text,
+    dimension,
+    sector_name,
+    value_of,
+)
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.limits import MAX_SPIN
 
@@ -75,8 +81,11 @@ def spin_set(text: str) -> SpinSet:
 
 
 def _gap_spins(spins: str | Iterable[object]) -> str:
-    is_text = isinstance(spins, str) or not isinstance(spins, Iterable)
-    text = str(spins) if is_text else spins_text(read_spins(spins))
+    items = [spins] if isinstance(spins, str) or not isinstance(spins, Iterable) else spins
+    text = ",".join(
+        item if isinstance(item, str) else str(integer(item, "a spin", 0, MAX_SPIN))
+        for item in items
+    )
     if not text:
         raise InputError("a gap's spins are empty: list a spin, or remove the gap")
     return str(spin_set(text))
@@ -121,6 +130,10 @@ class Gap:
             spins=None if spins is None else _gap_spins(spins),
             twist=None if twist is None else dimension(twist, "a gap's twist"),
         )
+
+    def __repr__(self) -> str:
+        where = {"spin": self.spin, "spins": self.spins}
+        return call_text("Gap", self.sector, **where, delta=self.delta, twist=self.twist)
 
     @property
     def spin_set(self) -> SpinSet:

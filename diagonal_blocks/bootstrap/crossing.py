@@ -13,6 +13,7 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational
 from diagonal_blocks.bootstrap.terms import Combination, Term, combination
+from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.limits import MAX_SPIN
 
@@ -54,6 +55,29 @@ def dimension_text(stated: Dimension | tuple[Dimension, ...]) -> str:
     if isinstance(stated, tuple):
         return f"[{', '.join(map(dimension_text, stated))}]"
     return stated if isinstance(stated, str) else exact_text(stated)
+
+
+def ope_text(ope: Sequence[Sequence[fmpq]]) -> str:
+    rows = [", ".join(map(decimal_text, row)) for row in ope]
+    return f"[{', '.join(rows if len(ope[0]) == 1 else (f'[{row}]' for row in rows))}]"
+
+
+def _argument_text(value: object) -> str:
+    if isinstance(value, tuple):
+        if isinstance(value[0], tuple):
+            return ope_text(value)
+        return f"[{', '.join(map(_argument_text, value))}]"
+    return decimal_text(value) if isinstance(value, fmpq) else repr(value)
+
+
+def call_text(name: str, sector: str, **arguments: object) -> str:
+    """A gap or an operator as it would be typed, with its numbers as decimals."""
+    given = [f"{k}={_argument_text(value)}" for k, value in arguments.items() if value is not None]
+    return f"{name}({', '.join([repr(sector), *given])})"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _is_list(value: object) -> bool:
@@ -109,6 +133,17 @@ class Sector:
         """The number of OPE coefficients of one operator."""
         return len(self.vector[0])
 
+    @property
+    def _contents(self) -> str:
+        return f"{self.spins} spins, {_count(self.size, 'OPE coefficient')}"
+
+    def __repr__(self) -> str:
+        return f"<Sector {self.name!r}: {self._contents}, {_count(len(self.vector), 'equation')}>"
+
+    def _repr_html_(self) -> str:
+        rows = [("operators", self._contents), ("equations", len(self.vector))]
+        return summary_html(f"Sector {self.name}", rows)
+
     def allows(self, spin: int) -> bool:
         return spin % 2 in PARITIES[self.spins]
 
@@ -149,6 +184,9 @@ class Operator:
             delta=_operator_delta(delta),
             ope=None if ope is None else _ope_matrix(ope),
         )
+
+    def __repr__(self) -> str:
+        return call_text("Operator", self.sector, spin=self.spin, delta=self.delta, ope=self.ope)
 
     def __str__(self) -> str:
         return f"sector {self.sector!r}, spin {self.spin}, delta {dimension_text(self.delta)}"
@@ -230,6 +268,21 @@ class System:
             raise InputError("the identity is an Operator with spin 0 and delta 0")
         vars(self)["identity"] = replace(identity, sector=self.sector(identity.sector).name, spin=0)
         self._check_identity()
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        headline = f"System: {self.title}; {_count(len(self.sectors[0].vector), 'equation')}"
+        return headline, [(sector.name, sector._contents) for sector in self.sectors]
+
+    def __repr__(self) -> str:
+        return summary_text(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return summary_html(*self._summary())
+
+    @property
+    def title(self) -> str:
+        """The name as it is displayed."""
+        return self.name + ", externals isolated" * self.isolate_externals
 
     def _check_identity(self) -> None:
         identity = self.identity

@@ -12,13 +12,14 @@ from flint import arb, fmpq
 
 from diagonal_blocks import limits
 from diagonal_blocks.arithmetic.numbers import exact_text, integer, rational
-from diagonal_blocks.bootstrap import objectives, placing
-from diagonal_blocks.bootstrap.assumptions import Gap, Interval, read_spins, spin_set
+from diagonal_blocks.bootstrap import describing, objectives, placing
+from diagonal_blocks.bootstrap.assumptions import Gap, Interval, read_spins, spin_set, spins_text
 from diagonal_blocks.bootstrap.crossing import Component, Operator, Sector, System, value_of
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE, Quantity
 from diagonal_blocks.bootstrap.placing import Group
 from diagonal_blocks.bootstrap.systems import recognize
 from diagonal_blocks.conventions.parameters import parameter, unitarity_bound
+from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.rational.request import MAX_POLES, read_request
 
@@ -29,7 +30,10 @@ Direction = Literal["upper", "lower"]
 
 
 def _problem_spins(spins: str | Iterable[object], system: System, d: fmpq) -> Spins:
-    every = isinstance(spins, str) and spin_set(spins).start == 0
+    start = spin_set(spins).start if isinstance(spins, str) else None
+    if start:
+        raise InputError(f"a problem's spins are all, or a list with an end, not {spins!r}")
+    every = start == 0
     if d > 1:
         return "all" if every else read_spins(spins)
     # On a line only the two parities are left, written as the spins 0 and 1.
@@ -156,6 +160,24 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         """What was stated, without what has been derived from it."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        spins = "all spins" if self.spins == "all" else f"spins {spins_text(self.spins)}"
+        setting = f"d = {decimal_text(self.d)}, order {self.order}" + f", {spins}" * (self.d > 1)
+        rows = [("system", self.system.title), ("setting", setting)]
+        if self.unit != self.system.identity:
+            role = "normalization" if self.target is None else "objective"
+            rows.append((role, describing.group_text([self.unit])))
+        rows += describing.labelled("gap", (describing.gap_text(g, self._names) for g in self.gaps))
+        rows += describing.labelled("isolated", map(describing.group_text, self.isolated))
+        rows += describing.labelled("interval", map(describing.interval_text, self.intervals))
+        return f"Problem: {describing.question(self.quantity, self.target)}", rows
+
+    def __repr__(self) -> str:
+        return summary_text(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return summary_html(*self._summary())
 
     def _check_gaps(self) -> None:
         for sector in self.system.sectors:

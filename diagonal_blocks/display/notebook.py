@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Inexact
 from html import escape
 from typing import Any, Literal
 
@@ -16,6 +17,18 @@ ROWS, COLUMNS = 24, 8
 _VARIABLES = {"ts": ("t", "s"), "ab": ("a", "b"), "zzb": ("z", "z̄")}
 Tone = Literal["good", "bad", "unsure", "plain"]
 _COLOURS = {"good": "#2e8540", "bad": "#cd2026", "unsure": "#d98e04", "plain": "#888888"}
+
+
+def decimal_text(value: fmpq, digits: int = 15) -> str:
+    """A number to be read: exact if it has that few digits, else rounded and marked with dots.
+
+    >>> decimal_text(fmpq(7, 5)), decimal_text(fmpq(1, 3), 4), decimal_text(fmpq(1, 10**21))
+    ('1.4', '0.3333...', '1e-21')
+    """
+    context = Context(prec=digits)
+    rounded = context.divide(int(value.p), int(value.q))
+    mantissa, mark, exponent = f"{rounded:g}".partition("e")
+    return f"{mantissa}{'...' if context.flags[Inexact] else ''}{mark}{exponent}"
 
 
 def summary_html(headline: str, rows: Iterable[Sequence[object]], tone: Tone = "plain") -> str:

@@ -28,6 +28,19 @@ _HOMES = {"isolate_externals": "[system]", "direction": "[objective]", "twist": 
 # Characters that word processors and web pages put in place of plain ones.
 _PLAIN = str.maketrans("“”‘’\u00a0\u202f\u2009", "\"\"''   ", "\u200b\x1a")
 _BARE_VALUE = re.compile(r"""(\s*[\w-]+\s*=\s*)([^\s"'\[{#=][^"'#=]*?)\s*(#.*)?""")
+_BARE_LIST = re.compile(r"(\s*[\w-]+\s*=\s*)(\[[^#=]*\])\s*(#.*)?")
+_LIST_ITEM = re.compile(r""""[^"]*"|'[^']*'|([^\s,\[\]"'](?:[^,\[\]"']*[^\s,\[\]"'])?)""")
+
+
+def _quoted(line: str) -> str:
+    """The line with quotes around its bare value, or around the bare items of its list."""
+    if bare := _BARE_VALUE.fullmatch(line):
+        return bare[1] + json.dumps(bare[2], ensure_ascii=False)
+    if bare := _BARE_LIST.fullmatch(line):
+        return bare[1] + _LIST_ITEM.sub(
+            lambda item: f"'{item[1]}'" if item[1] else item[0], bare[2]
+        )
+    return line
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -41,10 +54,9 @@ def _parse(text: str) -> dict[str, Any]:
         except ValueError as error:
             place = re.search(r"at line (\d+)", str(error))
             number = int(place[1]) - 1 if place else len(lines) - 1
-            bare = _BARE_VALUE.fullmatch(lines[number])
-            if bare is None:
+            if (quoted := _quoted(lines[number])) == lines[number]:
                 raise InputError(f"not valid TOML: {error}: {lines[number][:80]!r}") from error
-            lines[number] = bare[1] + json.dumps(bare[2], ensure_ascii=False)
+            lines[number] = quoted
 
 
 def _unknown(what: str, typed: str, known: Collection[str], where: str) -> InputError:
@@ -90,7 +102,7 @@ def _table_of_kind(
     """A table whose ``kind`` says which keys it has, besides the ``common`` optional one."""
     every_key = sorted({key for lists in kinds.values() for keys in lists for key in keys})
     typed = str(_table(value, where, ["kind"], [*every_key, common])["kind"])
-    if (kind := typed.strip().lower()) not in kinds:
+    if (kind := re.sub("[ _]", "-", typed.strip().lower())) not in kinds:
         raise _unknown("kind", typed, kinds, where)
     required, optional = kinds[kind]
     table = _table(value, f"{where} of kind {kind}", ["kind", *required], [*optional, common])

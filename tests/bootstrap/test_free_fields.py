@@ -108,3 +108,33 @@ def test_identity_is_v_to_the_p_minus_u_to_the_p():
     for (_, m, n), value in zip(problem.components, vector, strict=True):
         expected = function.diff(a, m).diff(b, n).subs({a: 1, b: 0}) / factorial(m) / factorial(n)
         assert float(value) == pytest.approx(float(expected), rel=1e-13)
+
+
+def free_stress_tensor(d):
+    """λ² of the spin 2 current in φ×φ for one free real scalar, with G(z, z) ~ z^Δ."""
+    phi = d / 2 - 1
+    return rising(phi, 2) ** 2 / rising(2 * phi + 1, 2) * rising(d - 2, 2) / rising(phi, 2)
+
+
+def test_that_is_the_coefficient_which_solves_crossing():
+    square = next(square for spin, _, square in double_traces(D / 2 - 1, D / 2 - 1) if spin == 2)
+    assert 2 * square == free_stress_tensor(D)
+
+
+@pytest.mark.parametrize("d", [fmpq(5, 2), fmpq(3), fmpq(4), fmpq(6), fmpq(22, 7)])
+def test_the_central_charge_counts_free_scalars(d):
+    phi, square = d / 2 - 1, free_stress_tensor(d)
+    one, five, two = (
+        Problem(system, d=d, order=3, objective="central-charge")
+        for system in (single(phi), o_n(5, phi), z2_mixed(phi, 2 * phi))
+    )
+    assert one.target == Operator("even", 2, d) and one.quantity.of(square) == 1
+    assert five.target == Operator("singlet", 2, d) and five.quantity.of(square / 5) == 5
+    # σ = φ and ε = φ²/√2. Either φ in ε meets the current, so λ_εεT = 2 λ_σσT.
+    (sigma,), (epsilon,) = two.target.ope
+    assert epsilon == 2 * sigma and two.quantity.of(square / sigma**2) == 1
+
+
+def test_the_central_charge_of_the_2d_ising_model():
+    problem = Problem(single("1/8"), d=2, order=3, objective="central-charge")
+    assert problem.quantity.of(fmpq(1, 32)) == fmpq(1, 2)

@@ -1,10 +1,22 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 from diagonal_blocks import InputError, LimitError
-from diagonal_blocks.bootstrap import Gap, Operator, Problem, load_problem, o_n, single, z2_mixed
+from diagonal_blocks.bootstrap import (
+    Gap,
+    Operator,
+    Problem,
+    Sector,
+    System,
+    load_problem,
+    o_n,
+    single,
+    write_pmp,
+    z2_mixed,
+)
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.formats.problem_record import write_record
 
@@ -144,7 +156,7 @@ def test_a_record_holds_the_whole_problem(tmp_path):
     group = [Operator("even", 0, "1.4"), Operator("odd", 0, "0.52", ope=[[1, 0]])]
     problem = Problem(
         z2_mixed("0.52", "1.4"),
-        d="10/3",
+        d="8/3",
         order=5,
         spins="0-3,8",
         gaps=[Gap("odd", 0, 3)],
@@ -166,3 +178,121 @@ def test_a_record_holds_the_whole_problem(tmp_path):
         path.write_text(text)
         with pytest.raises(InputError, match=message):
             load_problem(path)
+
+
+NEWER = """\
+d = 3
+order = 5
+
+[system]
+kind = "z2-mixed"
+delta_sigma = 0.52
+delta_epsilon = 1.4
+isolate_externals = true
+
+[[gap]]
+sector = "even"
+spins = "0,4-"
+twist = 2.5
+
+[[operator]]
+sector = "odd"
+spin = 0
+delta = ["delta_epsilon", 3.9]
+
+[objective]
+kind = "central-charge"
+"""
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        (NEWER, NEWER),
+        (NEWER, NEWER.upper()),
+        (NEWER, NEWER.title()),
+        ("order = 5", "order = 5\nspins = all"),
+        ('"0,4-"', "0, 4, 5–"),
+        ('"0,4-"', '[0, "4-"]'),
+        ('["delta_epsilon", 3.9]', "[delta_epsilon, 39/10]  # bare"),
+        ('"central-charge"', '"central_charge"'),
+        ('"central-charge"', 'central charge\ndirection = "lower"'),
+    ],
+)
+def test_the_keys_have_the_names_of_python(load, clean, typed):
+    assert load(NEWER.replace(clean, typed)) == Problem(
+        z2_mixed("0.52", "1.4", isolate_externals=True),
+        d=3,
+        order=5,
+        gaps=[Gap("even", spins="0,4-", twist="2.5")],
+        operators=[Operator("odd", spin=0, delta=["delta_epsilon", "3.9"])],
+        objective="central-charge",
+    )
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "message"),
+    [
+        ("order = 5", "order = 5\nisolate_externals = true", r"belongs in \[system\]"),
+        ('"central-charge"', '"central-charge"\nspin = 2', "'spin' in .objective. of kind central"),
+        ('"central-charge"', '"ope"', "'sector' is missing"),
+        ("twist = 2.5", "twist = 2.5\ndelta = 3", "delta or twist"),
+        ('["delta_epsilon", 3.9]', "[3,7, 3,9]", "two ends"),
+        ('["delta_epsilon", 3.9]', '"delta_phi"', "unknown dimension 'delta_phi'"),
+    ],
+)
+def test_mistakes_in_the_newer_keys(load, clean, typed, message):
+    with pytest.raises(InputError, match=message):
+        load(NEWER.replace(clean, typed))
+
+
+def renamed(*names):
+    system = o_n(3, "0.52")
+    sectors = [
+        Sector(name, spins=sector.spins, vector=sector.vector)
+        for name, sector in zip(names, system.sectors, strict=True)
+    ]
+    return System(sectors, identity=Operator(names[0], 0, 0))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"spins": "all"},
+        {"d": 1, "objective": None},
+        {"gaps": [Gap("even", spins=[0], delta=2)]},
+        {"gaps": [Gap("even", 0, twist=2)]},
+        {"gaps": [Gap("even", 0, "d")]},
+        {"operators": [Operator("even", 0, [1, 2])]},
+        {"objective": "central-charge"},
+        {"objective": Operator("even", 2, "d")},
+        {"objective": Operator("even", 0, "1.2"), "direction": "lower"},
+        {"system": z2_mixed("0.52", "1.4", isolate_externals=True), "objective": None},
+        {"system": renamed("even", "T", "t")},
+    ],
+)
+def test_only_what_is_new_has_a_record_of_version_2(tmp_path, changes):
+    for problem, version in (EXPECTED, 1), (EXPECTED.replace(**changes), 2):
+        path = tmp_path / "problem.json"
+        write_record(path, problem_record(problem))
+        assert json.loads(path.read_text())["version"] == version
+        assert problem.released_only == (version == 1)
+        assert load_problem(path) == problem
+
+
+def test_output_that_the_release_wrote_for_capital_letters_is_resumed(tmp_path):
+    """The release wrote that record, with the names in lower case. Never regenerate it."""
+    problem = Problem(renamed("S", "t", "A"), d=3, order=3, spins="0-1", gaps=[Gap("S", 0, 2)])
+    path, record = write_pmp(problem, tmp_path / "pmp.json"), tmp_path / "pmp.json.problem.json"
+    assert load_problem(record) == problem
+    assert write_pmp(problem, path) == path
+
+    shutil.copy(Path(__file__).parent / "capitals.problem.json", record)
+    assert write_pmp(problem, path) == path
+    assert load_problem(record).threshold("S", 0) == 2
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_an_example_names_itself_in_its_command(path):
+    assert load_problem(path).components
+    assert f"examples/{path.name}" in path.read_text("utf-8")
