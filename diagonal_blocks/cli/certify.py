@@ -14,7 +14,8 @@ def certify(
         Path,
         typer.Argument(
             metavar="DIR",
-            help="The folder of a solve. With --functional, also a problem file or pmp's output.",
+            help="The folder of a solve, or a certificate saved with --json. "
+            "With --functional, also a problem file or pmp's output.",
         ),
     ],
     functional: Annotated[
@@ -27,7 +28,7 @@ def certify(
     ] = None,
     spins: Annotated[
         str | None,
-        typer.Option("--spins", metavar="LIST", help="Check these spins too, as in 21-100."),
+        typer.Option("--spins", metavar="LIST", help="Check these too: 21-100, or all."),
     ] = None,
     plot: Annotated[
         Path | None,
@@ -39,7 +40,7 @@ def certify(
 ) -> None:
     """Prove a functional against the true blocks. The exit status is 0 only if all is proved.
 
-    Example: diagonal-blocks certify run --spins 21-60 --plot functional.png
+    Example: diagonal-blocks certify run --spins all --plot functional.png
     """
     from diagonal_blocks import bootstrap
 

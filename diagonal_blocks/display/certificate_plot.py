@@ -2,9 +2,11 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+
+from flint import fmpq
 
 from diagonal_blocks.display import figures
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_PANELS = 64
+_LARGE_SPIN = 100  # past it, the axis of Δ would squeeze all structure into its first pixels
 _COLOURS = {"proved": "tab:blue", "violated": "tab:red", "undecided": "tab:orange"}
 
 
@@ -22,8 +25,8 @@ class Panel(NamedTuple):
     sector: str
     spin: int
     status: str
-    at: float | None
-    curve: tuple[tuple[float, float], ...]
+    at: fmpq | None
+    curve: Callable[[int], Sequence[tuple[float, float]]]  # against Δ minus the argument
 
 
 def draw(
@@ -31,12 +34,12 @@ def draw(
 ) -> "Figure":
     """Past `MAX_PANELS` spins, those that failed are drawn first and then the lowest."""
     figures.check_output(Path("any.png" if path is None else path))
-    from matplotlib.figure import Figure
+    from diagonal_blocks.display.notebook_figure import NotebookFigure
 
-    chosen = set(sorted(checks, key=lambda c: (c.status == "proved", c.spin))[:MAX_PANELS])
+    chosen = sorted(checks, key=lambda c: (c.status == "proved", c.spin))[:MAX_PANELS]
     columns = min(4 if len(chosen) <= 24 else 8, len(chosen))
     rows = math.ceil(len(chosen) / columns)
-    figure = Figure(figsize=(max(3 * columns, 7), 2 * rows + 1), layout="constrained")
+    figure = NotebookFigure(figsize=(max(3 * columns, 7), 2 * rows + 1), layout="constrained")
     for place, check in enumerate((check for check in checks if check in chosen), 1):
         _panel(figure.add_subplot(rows, columns, place), check)
     title = "Proved" if proved else "Not proved"
@@ -58,7 +61,10 @@ def _panel(axes: "Axes", check: Panel) -> None:
     colour = _COLOURS[check.status]
     title = f"{check.sector}, spin {check.spin}: {check.status}"
     axes.set_title(title, fontsize=10, parse_math=False, color=colour)
-    points = [(x, y) for x, y in check.curve if math.isfinite(x) and 0 < abs(y) < math.inf]
+    origin = check.spin if check.spin > _LARGE_SPIN else 0
+    name = r"\Delta - \ell" if origin else r"\Delta"
+    axes.set_xlabel(f"${name}$" if origin else "")
+    points = [(x, y) for x, y in check.curve(origin) if math.isfinite(x) and 0 < abs(y) < math.inf]
     if not points:
         return
     deltas = [x for x, _ in points]
@@ -71,7 +77,8 @@ def _panel(axes: "Axes", check: Panel) -> None:
     )
     axes.tick_params(which="both", labelsize=8)
     if check.at is not None:
-        x, y = min(points, key=lambda point: abs(point[0] - (check.at or 0)))
+        marked = float(check.at - origin)
+        x, y = min(points, key=lambda point: abs(point[0] - marked))
         axes.axvline(x, color=colour, linewidth=0.8, linestyle=":")
-        axes.plot([x], [abs(y)], "X", color=colour, markersize=9, label=rf"$\Delta = {x:.6g}$")
+        axes.plot([x], [abs(y)], "X", color=colour, markersize=9, label=f"${name} = {x:.6g}$")
         axes.legend(fontsize=8)

@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 from flint import arb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from diagonal_blocks.arithmetic.bivariate import packed
 from diagonal_blocks.enclosure.casimir_form import SEEDS, monomials, taylor_matrix
+from diagonal_blocks.enclosure.quadrant import Quadrant
 from diagonal_blocks.enclosure.seeds import chain_constants, chain_rule
 from diagonal_blocks.generated.casimir import eigenvalues
 
@@ -39,6 +41,11 @@ class MomentForm(NamedTuple):
             return arb_poly(in_delta(fmpq_poly([start, 1])))
 
         return self.weights(balls)
+
+    def on_quadrant(self, quadrant: Quadrant, stride: int) -> list[arb_poly]:
+        """The A_i as `packed` polynomials in x and y."""
+        labels = quadrant.labels(*LABELS.gens())
+        return self.weights(lambda polynomial: packed(polynomial.compose(*labels), stride))
 
 
 def moment_form(d: fmpq, a: fmpq, b: fmpq, order: int, weights: Sequence[fmpq]) -> MomentForm:

@@ -27,7 +27,7 @@ BITS_PER_TERM = fmpq(5, 2)  # just under log2(1/ρ)
 MAX_BITS = int(MAX_TERMS * BITS_PER_TERM)
 GUARD_BITS = 64
 
-VARIABLES = fmpq_mpoly_ctx.get(("x", "spin", "n"))
+VARIABLES = fmpq_mpoly_ctx.get(("x", "y", "n"))
 
 
 class Moments(NamedTuple):
@@ -59,8 +59,8 @@ def oriented(a: fmpq, b: fmpq) -> tuple[fmpq, fmpq]:
 
 def growth_is_proved(recursion: Sequence[fmpq_mpoly], cut: int) -> bool:
     """Whether p_0 > 0 and Σ_(j≥1) |p_j| / GROWTH^j ≤ p_0 for n > `cut`, the rest being ≥ 0."""
-    x, spin, y = VARIABLES.gens()
-    slack, *others = (row.compose(x, spin, y + cut + 1) for row in recursion)
+    x, y, n = VARIABLES.gens()
+    slack, *others = (row.compose(x, y, n + cut + 1) for row in recursion)
     for j, row in enumerate(others, 1):
         slack -= VARIABLES.from_dict({powers: abs(c) for powers, c in row.terms()}) / GROWTH**j
     return bool(slack[0, 0, 0] > 0 and min(slack.coeffs()) >= 0)

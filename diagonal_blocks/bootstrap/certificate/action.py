@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly
 
 from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.bivariate import packed, repacked
 from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Problem
@@ -19,7 +20,8 @@ from diagonal_blocks.conventions.parameters import Family, unitarity_bound
 from diagonal_blocks.enclosure.half_line_table import common_denominator
 from diagonal_blocks.enclosure.moment_form import MomentForm, moment_form
 from diagonal_blocks.enclosure.moments import Moments, moments
-from diagonal_blocks.errors import PoleError
+from diagonal_blocks.enclosure.quadrant import OFFSETS, Quadrant, quadrant_moments
+from diagonal_blocks.errors import PoleError, require
 
 Matrix = list[list[arb_poly]]
 Externals = tuple[fmpq, fmpq]  # (a, b)
@@ -115,6 +117,43 @@ def on_continuum(
         return total if threshold == start else total(arb_poly(shift))
 
     return Action(threshold, denominator(shift), assembled(entries, enclosed))
+
+
+class QuadrantAction(NamedTuple):
+    """`matrix` encloses α·V · denominator(x, y) / (4ρ)^Δ, in polynomials `packed` by `stride`."""
+
+    denominator: fmpz_mpoly
+    stride: int
+    matrix: Matrix
+
+
+def on_quadrant(
+    functional: Functional, sector: str, quadrant: Quadrant, bits: int
+) -> QuadrantAction:
+    """α on the spins of a sector that have the parity of the quadrant's first, and between them."""
+    problem, entries = functional.problem, sector_parts(functional, sector, quadrant.spin % 2)
+    series = {ab: quadrant_moments(problem.d, *ab, quadrant, bits) for ab in families(entries)}
+    denominator = OFFSETS.constant(1)
+    for own, _ in series.values():
+        denominator *= own / denominator.gcd(own)
+    cofactors = {ab: denominator / own for ab, (own, _) in series.items()}
+    signs = [c >= 0 for cofactor in cofactors.values() for c in cofactor.coeffs()]
+    require(all(signs), "the common denominator is positive")
+    widths = [
+        max(row.degree() for total in sums for row in total) + cofactors[ab].degrees()[0]
+        for ab, (_, sums) in series.items()
+    ]
+    # Room for the largest minor.
+    stride = 1 + problem.system.sector(sector).size * (max(widths, default=0) + problem.order)
+
+    def enclosed(part: Part) -> arb_poly:
+        pairs = zip(
+            part.form.on_quadrant(quadrant, stride), series[part.externals].sums, strict=True
+        )
+        total = sum((weight * repacked(rows, stride) for weight, rows in pairs), arb_poly())
+        return total * packed(cofactors[part.externals], stride)
+
+    return QuadrantAction(denominator, stride, assembled(entries, enclosed))
 
 
 def families(entries: dict[tuple[int, int], list[Part]]) -> set[Externals]:

@@ -13,8 +13,10 @@ from diagonal_blocks.enclosure.moments import GUARD_BITS
 _POINTS = 400
 
 
-def curve(functional: Functional, check: Check) -> tuple[tuple[float, float], ...]:
-    """The least pivot of α·V / (4ρ)^Δ (1 + Δ)^order against Δ, on the continuum of a check."""
+def curve(functional: Functional, check: Check, origin: int) -> list[tuple[float, float]]:
+    """The least pivot of α·V / (4ρ)^Δ (1 + Δ)^order on a check's continuum, against Δ − origin."""
+    if not functional.alpha:  # a certificate that release 0.1 pickled holds its points instead
+        return [(delta - origin, value) for delta, value in vars(check)["_curve"]]
     order, bits = functional.problem.order, 2 * functional.usual_bits
     with precision(bits + GUARD_BITS):
         action = on_continuum(functional, check.sector, check.spin, check.delta, bits)
@@ -26,6 +28,6 @@ def curve(functional: Functional, check: Check) -> tuple[tuple[float, float], ..
         for x in [*steps, *map(arb, special)] if minors else ():
             values = [arb(1), *(minor.value(x).mid() for minor in minors)]
             pivot = min((later / earlier).mid() for earlier, later in pairwise(values))
-            delta = x + check.delta
-            points.append((float(delta), float(pivot / (denominator(x) * (1 + delta) ** order))))
-    return tuple(sorted(points))
+            scale = denominator(x) * (x + (1 + check.delta)) ** order
+            points.append((float(x + (check.delta - origin)), float(pivot / scale)))
+    return sorted(points)

@@ -1,28 +1,25 @@
 """From a problem and a functional to a certificate."""
 
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from pathlib import Path
+from functools import partial
 from typing import Unpack
 
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value, precision
-from diagonal_blocks.arithmetic.numbers import rational
+from diagonal_blocks.bootstrap.assumptions import SpinSet, spin_set
 from diagonal_blocks.bootstrap.certificate.action import Functional
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.claims import Claims, signed
+from diagonal_blocks.bootstrap.certificate.large_spins import check_tail
 from diagonal_blocks.bootstrap.certificate.report import Certificate
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_functional
+from diagonal_blocks.bootstrap.certificate.sources import PathLike, read_source
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE
-from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
 from diagonal_blocks.bootstrap.problem import Problem, read_spins
-from diagonal_blocks.bootstrap.records import RECORD, load_problem
-from diagonal_blocks.errors import InputError
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
-PathLike = str | os.PathLike[str]
+Place = tuple[str, int]  # a sector and a spin
 
 _BOUND_DIGITS = 40
 
@@ -36,10 +33,11 @@ def certify(
 ) -> Certificate:
     """Prove or refute, against the true blocks, that a functional excludes or bounds.
 
-    ``source`` is the folder that ``solve`` left. With ``functional``, it may also be a `Problem`,
-    a problem file or a path given to ``write_pmp``. ``functional`` is SDPB's output, a
-    ``functional.json``, or the numbers themselves in the order of ``problem.components``.
-    ``spins`` are checked besides the problem's own. ``run`` is as for ``write_pmp``.
+    ``source`` is the folder that ``solve`` left, or a certificate saved as JSON. With
+    ``functional``, it may also be a `Problem`, a problem file or a path given to ``write_pmp``.
+    ``functional`` is SDPB's output, a ``functional.json``, or the numbers themselves in the order
+    of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
+    problem's own. ``run`` is as for ``write_pmp``.
 
     >>> from diagonal_blocks.bootstrap import Gap, Problem, single
     >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-4", gaps=[Gap("even", 0, 4)])
@@ -47,7 +45,8 @@ def certify(
     False
     """
     engine = Engine(**run)
-    return prove(*_read(source, functional), engine, spins=spins)
+    problem, alpha, earlier = read_source(source, functional)
+    return _prove(Claims(Functional(problem, alpha)), engine, [earlier, _further(spins)])
 
 
 def prove(
@@ -58,17 +57,50 @@ def prove(
     spins: str | Iterable[object] = (),
 ) -> Certificate:
     """`certify` for a functional in hand. `bits` only says which accuracy to try first."""
-    claims = Claims(Functional(problem, tuple(alpha)), bits)
-    covered = tuple(sorted({*problem.listed_spins, *read_spins(spins)}))
+    return _prove(Claims(Functional(problem, tuple(alpha)), bits), engine, [_further(spins)])
+
+
+def _further(spins: str | Iterable[object]) -> SpinSet:
+    return (
+        spin_set(spins) if isinstance(spins, str) else SpinSet(frozenset(read_spins(spins)), None)
+    )
+
+
+def _prove(claims: Claims, engine: Engine, further: Sequence[SpinSet]) -> Certificate:
+    problem, alpha = claims.functional.problem, claims.functional.alpha
+    asked = [*further, _further(problem.spins)]
+    listed = {spin for each in asked for spin in each.listed if problem.d > 1 or spin < 2}
+    start = min((each.start for each in asked if each.start is not None), default=None)
+    places, tails = _places(problem, listed, start)
     checks, bound = _question(claims)
     checks += map(claims.isolated, problem.isolated)
     if problem.target is None and problem.unit != problem.system.identity:
         checks.append(claims.isolated([problem.unit]))  # the solver's verdict covers it too
     checks += map(claims.interval, problem.intervals)
-    places = [(s.name, spin) for s in problem.system.sectors for spin in covered if s.allows(spin)]
     checks += engine.map(claims.continuum, places, "certifying")
-    proved = all(check.status == "proved" for check in checks)
-    return Certificate(problem, covered, tuple(checks), bound if proved else None, tuple(alpha))
+    for found in engine.map(partial(check_tail, claims), tails, "certifying all spins"):
+        checks += [check for check in found if check not in checks]
+    covered = tuple(sorted({*listed, *(spin for _, spin in places)}))
+    if any(check.status != "proved" for check in checks):
+        bound = None
+    return Certificate(problem, covered, tuple(checks), bound, alpha, start)
+
+
+def _places(
+    problem: Problem, listed: Collection[int], start: int | None
+) -> tuple[list[Place], list[Place]]:
+    """The spins to check one by one, and the first of each tail if all from `start` on count."""
+    places, tails = [], []
+    for sector in problem.system.sectors:
+        spins = set(listed)
+        if start is not None and problem.d == 1:
+            spins.update(range(start, 2))
+        elif start is not None:
+            first = max(start, problem.tail(sector.name)[0], 2 * problem.order)
+            spins.update(range(start, first))
+            tails += [(sector.name, spin) for spin in (first, first + 1) if sector.allows(spin)]
+        places += [(sector.name, spin) for spin in sorted(spins) if sector.allows(spin)]
+    return places, tails
 
 
 def _question(claims: Claims) -> tuple[list[Check], Decimal | None]:
@@ -96,42 +128,3 @@ def _bound(problem: Problem, unit: arb, value: arb) -> Decimal:
     exact = problem.quantity.of(square)
     rounding = ROUND_CEILING if problem.quantity.relation == "<=" else ROUND_FLOOR
     return Context(prec=_BOUND_DIGITS, rounding=rounding).divide(int(exact.p), int(exact.q))
-
-
-def _read(
-    source: PathLike | Problem, functional: PathLike | Iterable[object] | None
-) -> tuple[Problem, tuple[fmpq, ...]]:
-    if not isinstance(source, str | os.PathLike | Problem):
-        raise InputError(
-            f"certify takes a folder, a file or a Problem, not {type(source).__name__}"
-        )
-    if functional is None:
-        if isinstance(source, Problem) or Path(source).expanduser().is_file():
-            raise InputError(
-                f"only the folder of a solve holds a {FUNCTIONAL}: with a problem or SDPB's input, "
-                "give the functional too"
-            )
-        return load_solution(source)
-    problem = source if isinstance(source, Problem) else load_problem(_problem_file(source))
-    if isinstance(functional, str | os.PathLike):
-        return problem, read_functional(functional, problem)
-    if not isinstance(functional, Iterable):
-        raise InputError(f"a functional is a path or a list of numbers, not {functional!r}")
-    alpha = tuple(rational(value, f"alpha[{k}]") for k, value in enumerate(functional))
-    if len(alpha) != len(problem.components):
-        raise InputError(
-            f"the functional has {len(alpha)} numbers, but the problem has "
-            f"{len(problem.components)} components"
-        )
-    return problem, alpha
-
-
-def _problem_file(source: PathLike) -> Path:
-    """The problem behind a solve's folder or SDPB's input; otherwise the path itself."""
-    path = Path(source).expanduser()
-    if path.is_dir():
-        return path / RECORD
-    beside = Path(f"{path}.{RECORD}")
-    # Only a .json can be a problem's own record, and not an input.
-    is_input = path.suffix in SUFFIXES and (path.suffix != ".json" or beside.exists())
-    return beside if is_input else path

@@ -2,46 +2,53 @@
 
 import os
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from flint import arb, fmpq
+from flint import fmpq
 
-from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.bootstrap.certificate import wording
 from diagonal_blocks.bootstrap.certificate.action import Functional
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.drawing import curve
-from diagonal_blocks.bootstrap.crossing import Operator
+from diagonal_blocks.bootstrap.certificate.theorem import theorem
+from diagonal_blocks.bootstrap.crossing import System
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.systems import KINDS, recognize
+from diagonal_blocks.display.notebook import Tone, summary_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = {"format": "diagonal-blocks certificate", "version": 1}
+_MANY_CHECKS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Certificate:
     """The outcome of ``certify``. Printing it gives the report.
 
-    ``proved`` is true when every one of ``checks`` is. ``bound`` is then the proved upper bound on
-    λ² (on μ², where λ = ``ope``·μ), if the problem has an objective. Nothing is claimed
-    about spins outside ``spins``.
+    ``proved`` is true when every one of ``checks`` is. If the problem has an objective, ``bound``
+    is then the proved bound on ``problem.quantity``, or None if the functional ``alpha`` excludes
+    the spectrum outright. ``spins`` were checked one by one. Nothing is claimed about others,
+    unless ``all_spins`` is true.
 
     >>> from diagonal_blocks.bootstrap import Gap, certify, single
-    >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-2", gaps=[Gap("even", 0, 2)])
-    >>> certify(problem, ["0.27", 1, "-0.56"]).proved
-    True
+    >>> problem = Problem(single("0.52"), d=3, order=3, gaps=[Gap("even", 0, 2)])
+    >>> certify(problem, ["0.27", 1, "-0.56"])
+    <Certificate: PROVED excluded, for all spins>
     """
 
-    problem: Problem = field(repr=False)
+    problem: Problem
     spins: tuple[int, ...]
-    checks: tuple[Check, ...] = field(repr=False)
+    checks: tuple[Check, ...]
     bound: Decimal | None
-    alpha: tuple[fmpq, ...] = field(default=(), repr=False)
+    alpha: tuple[fmpq, ...] = ()
+    _every_spin_from: int | None = None
 
     @property
     def proved(self) -> bool:
@@ -52,63 +59,105 @@ class Certificate:
         """The checks that are violated or undecided."""
         return tuple(check for check in self.checks if check.status != "proved")
 
+    @property
+    def all_spins(self) -> bool:
+        """Whether the claims are about every spin that the system has."""
+        end = 2 if self.problem.d == 1 else self._every_spin_from
+        return end is not None and not any(
+            self.problem.sectors_at(spin) for spin in set(range(end)).difference(self.spins)
+        )
+
     def as_json(self) -> dict[str, object]:
-        """The data that ``diagonal-blocks certify --json`` prints."""
+        """The data that ``diagonal-blocks certify --json`` prints. ``certify`` reads it back."""
+        problem: dict[str, Any] = problem_record(self.problem)
+        if _is_misnamed(self.problem.system):
+            problem["system"]["name"] = "custom"
+        start = None if self.all_spins else self._every_spin_from
         return FORMAT | {
             "proved": self.proved,
             "statement": _statement(self),
             **({} if self.bound is None else {"bound": f"{self.bound:f}"}),
+            **({} if self.bound is None else {"quantity": self.problem.quantity.name}),
+            "all_spins": self.all_spins,
             "spins": list(self.spins),
+            **({} if start is None else {"every_spin_from": start}),
             "not_covered": _caveat(self),
-            "checks": [_check_json(check) for check in self.checks],
-            "problem": problem_record(self.problem),
+            "checks": [_check_json(check, self.problem) for check in self.checks],
+            "alpha": [exact_text(value) for value in self.alpha],
+            "problem": problem,
         }
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
         from diagonal_blocks.display.certificate_plot import Panel, draw
 
-        functional = Functional(self.problem, self.alpha)
+        points = partial(curve, Functional(self.problem, self.alpha))
         panels = [
-            Panel(
-                c.sector,
-                c.spin,
-                c.status,
-                None if c.at is None else float(c.at),
-                curve(functional, c),
-            )
+            Panel(c.sector, c.spin, c.status, c.at, partial(points, c))
             for c in self.checks
             if c.role == "continuum"
         ]
         matrices = any(sector.size > 1 for sector in self.problem.system.sectors)
         return draw(panels, self.proved, matrices, path)
 
+    def __repr__(self) -> str:
+        return f"<Certificate: {_verdict(self)}>"
+
+    def _repr_html_(self) -> str:
+        is_refuted = any(check.status == "violated" for check in self.checks)
+        tone: Tone = "good" if self.proved else "bad" if is_refuted else "unsure"
+        rows = [("statement", _statement(self)), ("checked", _heading(self.problem))]
+        rows += [("advice", text) for text in _advice(self)]
+        rows += [] if self.all_spins else [("spins", _caveat(self))]
+        failing = wording.rows(self.failures, self.problem, brief=False)
+        rows += [(status, f"{what}: {why}".rstrip(": ")) for status, what, why in failing]
+        return summary_html(_verdict(self), rows, tone)
+
     def __str__(self) -> str:
-        problem = self.problem
-        rows = [(check.status, _subject(check), _detail(check)) for check in self.checks]
+        brief = self._every_spin_from is not None or len(self.checks) > _MANY_CHECKS
+        rows = list(wording.rows(self.checks, self.problem, brief))
         width = max(len(subject) for _, subject, _ in rows)
         lines = [
-            f"System {problem.system.name}, d = {exact_text(problem.d)}, order {problem.order}: "
-            f"a functional of {len(problem.components)} components, against the true blocks.",
+            _heading(self.problem),
             "",
             *(f"  {status:<10} {what:<{width}}  {why}".rstrip() for status, what, why in rows),
         ]
-        paragraphs = _statement(self), *_advice(self), _caveat(self)
+        paragraphs = [_statement(self), *_advice(self)]
+        paragraphs += [] if self.all_spins else [_caveat(self)]
         wrapped = (textwrap.fill(text, 96, break_on_hyphens=False) for text in paragraphs)
         return "\n\n".join(["\n".join(lines), *wrapped])
 
 
-def _check_json(check: Check) -> dict[str, object]:
+def _is_misnamed(system: System) -> bool:
+    """Whether it has the name of a built-in system, and other equations."""
+    return system.name.partition(" with ")[0] in KINDS and recognize(system) is None
+
+
+def _heading(problem: Problem) -> str:
+    """A name is printed only if the equations bear it out."""
+    system = problem.system
+    name = f"System {system.name}" if recognize(system) else "A custom system"
+    if _is_misnamed(system):
+        name += " (its equations are NOT those of the built-in system that it names)"
+    return (
+        f"{name}, d = {exact_text(problem.d)}, order {problem.order}: "
+        f"a functional of {len(problem.components)} components, against the true blocks."
+    )
+
+
+def _check_json(check: Check, problem: Problem) -> dict[str, object]:
     record: dict[str, object] = {
         "role": check.role,
         "sector": check.sector,
         "spin": check.spin,
         "delta": exact_text(check.delta),
         "status": check.status,
-        "claim": _subject(check),
+        "claim": wording.subject(check, problem),
     }
-    if check.role == "continuum":
+    if check.role in ("continuum", "interval", "tail"):
         record["pole"] = check.pole
+    if check.high is not None:
+        record["high"] = exact_text(check.high)
     if check.at is not None:
         record["at"] = exact_text(check.at)
     if check._ball is not None:
@@ -119,69 +168,40 @@ def _check_json(check: Check) -> dict[str, object]:
     return record
 
 
-def _place(item: Check | Operator, relation: str = "=") -> str:
-    return f"{item.sector}, spin {item.spin}, delta {relation} {exact_text(item.delta)}"
+def _failed(certificate: Certificate) -> str:
+    statuses = [check.status for check in certificate.failures]
+    counts = [f"{statuses.count(s)} {s}" for s in ("violated", "undecided") if s in statuses]
+    return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}"
 
 
-def _operators(check: Check) -> str:
-    """The operators of a claim, each with the restriction on its OPE coefficients."""
-    return " together with ".join(map(_operator, check._group)) or _place(check)
+def _inequality(certificate: Certificate) -> str:
+    name, relation, _ = certificate.problem.quantity
+    return f"{name} {relation} {certificate.bound:f}"
 
 
-def _operator(operator: Operator) -> str:
-    if operator.ope is None:
-        return _place(operator)
-    rows = [", ".join(map(exact_text, row)) for row in operator.ope]
-    matrix = ", ".join(rows if len(operator.ope[0]) == 1 else [f"[{row}]" for row in rows])
-    return f"{_place(operator)}, lambda = [{matrix}] mu"
-
-
-def _subject(check: Check) -> str:
-    if check.role == "identity":
-        return "alpha > 0 on the identity"
-    if check.role == "objective":
-        return f"alpha > 0 on the objective: {_operators(check)}"
-    if check.role == "operator":
-        return f"alpha >= 0 on {_operators(check)}"
-    return f"alpha >= 0 on {_place(check, '>' if check.pole else '>=')}"
-
-
-def _detail(check: Check) -> str:
-    value = check.value
-    if value is None:
-        if check.at is None:
-            return ""
-        with precision(64):
-            return f"no sign found near delta = {arb(check.at).str(10, radius=False)}"
-    name = "alpha" if len(check.rows) == 1 else f"det of rows {list(check.rows)}"
-    where = "" if check.at is None else f" at delta = {exact_text(check.at)}"
-    return f"{name} = {value.str(6, radius=value.rel_accuracy_bits() < 8)}{where}"
-
-
-def _spin_text(spins: tuple[int, ...]) -> str:
-    """Consecutive spins as ranges, as in 0-26, 49, 50."""
-    runs: list[list[int]] = []
-    for spin in spins:
-        if runs and spin == runs[-1][-1] + 1:
-            runs[-1].append(spin)
-        else:
-            runs.append([spin])
-    return ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
+def _verdict(certificate: Certificate) -> str:
+    if not certificate.proved:
+        return _failed(certificate)
+    result = "excluded" if certificate.bound is None else _inequality(certificate)
+    spins = "all spins" if certificate.all_spins else f"the spins {_spins(certificate)} only"
+    return f"PROVED {result}, for {spins}"
 
 
 def _statement(certificate: Certificate) -> str:
+    problem = certificate.problem
     if not certificate.proved:
-        statuses = [check.status for check in certificate.failures]
-        counts = [f"{statuses.count(s)} {s}" for s in ("violated", "undecided") if s in statuses]
-        return f"NOT PROVED: of {len(certificate.checks)} claims, {' and '.join(counts)}."
+        return f"{_failed(certificate)}."
+    if certificate.all_spins:
+        return f"PROVED: {theorem(problem, certificate.checks, certificate.bound)}"
     spectrum = "real OPE coefficients and no operators but the identity and those listed above"
-    objective = certificate.problem.target
-    if objective is None or certificate.bound is None:
+    if any(group[1:] for group in problem.isolated):
+        spectrum += ", if those listed together share their OPE coefficients"
+    if certificate.bound is None:
         return f"PROVED: the crossing equations have no solution with {spectrum}."
-    name, relation, _ = certificate.problem.quantity
     return (
-        f"PROVED: {name} {relation} {certificate.bound:f} for the objective "
-        f"({_operator(objective)}), in every solution of the crossing equations with {spectrum}."
+        f"PROVED: {_inequality(certificate)} for the objective "
+        f"({wording.operator_text(problem.unit)}), "
+        f"in every solution of the crossing equations with {spectrum}."
     )
 
 
@@ -189,20 +209,32 @@ def _advice(certificate: Certificate) -> list[str]:
     problem, failures = certificate.problem, certificate.failures
     if not failures:
         return []
-    if all(check.role == "continuum" and check.spin not in problem.spins for check in failures):
+    if not problem.all_spins and all(
+        check.role == "tail"
+        or (check.role == "continuum" and check.spin not in problem.listed_spins)
+        for check in failures
+    ):
         return [
             "Every claim of the problem itself is proved. To cover the further spins, add them to "
-            "the problem and solve again."
+            'the problem, or set spins = "all", and solve again.'
         ]
     return [
         "If the solver said excluded or optimal, its functional has too little room for the error "
-        "of the blocks that it saw. Solve again with a margin well above a smaller tolerance, such "
-        "as --margin 1e-15 with tolerance = 1e-30. If it said allowed, there is nothing to prove."
+        "of the blocks that it saw. Solve again with --solver builtin, or give SDPB a --margin "
+        "(docs/sdpb.md). If it said allowed, there is no functional to prove."
     ]
 
 
+def _spins(certificate: Certificate) -> str:
+    start = certificate._every_spin_from
+    listed = wording.spin_text([s for s in certificate.spins if start is None or s < start])
+    return listed if start is None else f"{listed} and all from {start} on"
+
+
 def _caveat(certificate: Certificate) -> str:
+    if certificate.all_spins:
+        return "No spin is left out."
     return (
-        f"Only the spins {_spin_text(certificate.spins)} were checked, each in the sectors of its "
+        f"Only the spins {_spins(certificate)} were checked, each in the sectors of its "
         "parity. Spins outside this list are not covered."
     )
