@@ -51,9 +51,17 @@ def pmp(
       diagonal-blocks pmp examples/ising.toml -o ising.json
     """
     from diagonal_blocks.bootstrap import write_pmp
+    from diagonal_blocks.bootstrap.assumptions import spins_text
+    from diagonal_blocks.bootstrap.pmp.spin_ladder import first_ladder
 
     question = read_problem(problem, margin)
     print(write_pmp(question, output, jobs=jobs, scheduler=scheduler, cache=cache, progress=True))
+    if question.all_spins:
+        typer.echo(
+            f"note: in place of all spins this holds {spins_text(first_ladder(question))}. "
+            "certify checks a functional on all spins",
+            err=True,
+        )
 
 
 def register(app: typer.Typer) -> None:

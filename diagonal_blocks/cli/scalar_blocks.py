@@ -12,6 +12,18 @@ def register(app: typer.Typer) -> None:
     app.command("scalar-blocks")(scalar_blocks)
 
 
+def _write_executable(folder: Path | None) -> None:
+    if folder is None:
+        return
+    from diagonal_blocks.runs.scalar_blocks_executable import rival, write_executable
+
+    path = write_executable(folder)
+    print(path)
+    if other := rival(path):
+        typer.echo(f"note: PATH also has {other}, and the first one on it is called", err=True)
+    raise typer.Exit
+
+
 def scalar_blocks(
     dim: Annotated[str, typer.Option("--dim", metavar="D", help="Spacetime dimension.")],
     order: Annotated[
@@ -54,6 +66,16 @@ def scalar_blocks(
         bool, typer.Option("--output-poles", help="End each file with its poles.")
     ] = False,
     scheduler: Scheduler = None,
+    executable: Annotated[
+        Path | None,
+        typer.Option(
+            "--write-executable",
+            metavar="DIR",
+            callback=_write_executable,
+            is_eager=True,
+            help="Only write DIR/scalar_blocks, a program that runs this command.",
+        ),
+    ] = None,
 ) -> None:
     """Write tables as the program scalar_blocks does, one file per spin.
 

@@ -13,12 +13,20 @@ from diagonal_blocks.files import read_text
 
 _NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d{1,9})?"
 
+# The values of terminateReason.
+OPTIMAL = "found primal-dual optimal solution"
+PRIMAL_FEASIBLE = ("found primal feasible solution", "primal feasible jump detected")
+FEASIBLE = (*PRIMAL_FEASIBLE, "found dual feasible solution", "dual feasible jump detected")
+OUT_OF_TIME = ("maxRuntime exceeded", "SIGTERM signal received")
+LIMITS = (*OUT_OF_TIME, "maxIterations exceeded")
+
 
 @dataclass(frozen=True)
 class Result:
     reason: str
     primal_objective: Decimal
     dual_objective: Decimal
+    primal_error: Decimal
 
 
 def _field(path: Path, text: str, name: str, pattern: str) -> str:
@@ -35,6 +43,7 @@ def read_result(path: Path) -> Result:
         _field(file, text, "terminateReason", '"([^"]*)"'),
         Decimal(_field(file, text, "primalObjective", f"({_NUMBER})")),
         Decimal(_field(file, text, "dualObjective", f"({_NUMBER})")),
+        Decimal(_field(file, text, "primalError", f"({_NUMBER})")),
     )
 
 

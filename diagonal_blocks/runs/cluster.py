@@ -1,19 +1,71 @@
 """An executor on a running Dask scheduler."""
 
 import logging
-from collections.abc import Iterator
+import pkgutil
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import Any
 
+from diagonal_blocks import __version__
 from diagonal_blocks.errors import BlockError, InputError
 
 _log = logging.getLogger("diagonal_blocks")
+# Resolved by a function of the standard library, which a node has even if it lacks this package.
+_VERSION_NAME = "diagonal_blocks.runs.engine:__version__"
+_POLL_SECONDS = 0.5
+
+
+def _require_package(node: str, answer: object) -> None:
+    """`answer` is the version that the node has imported, or the error that it met."""
+    if isinstance(answer, BaseException):
+        cause = f"cannot import diagonal-blocks ({type(answer).__name__}: {answer})"
+    elif answer != __version__:
+        cause = f"has diagonal-blocks {answer}"
+    else:
+        return
+    raise BlockError(f"the Dask {node} {cause}: install version {__version__} there and restart it")
+
+
+def _check_scheduler(client: Any, address: str) -> None:
+    # It runs no task, but it unpickles them all.
+    try:
+        answer = client.run_on_scheduler(pkgutil.resolve_name, _VERSION_NAME)
+    except (ImportError, AttributeError) as error:
+        answer = error
+    _require_package(f"scheduler at {address}", answer)
+
+
+def _check_workers(client: Any, checked: set[str]) -> None:
+    """Check those that have joined since the last call."""
+    if new := sorted(set(client.nthreads()) - checked):
+        answers = client.run(pkgutil.resolve_name, _VERSION_NAME, workers=new, on_error="return")
+        for worker, answer in answers.items():
+            if not isinstance(answer, OSError):  # one that has left does no harm
+                _require_package(f"worker at {worker}", answer)
+                checked.add(worker)
+
+
+def _checked_cluster(client: Any, address: str) -> Callable[[], None]:
+    """Wait for a sound worker. Return the check to repeat for those that come later."""
+    checked: set[str] = set()
+    _check_scheduler(client, address)
+    _check_workers(client, checked)
+    if not checked:
+        _log.warning("the scheduler at %s has no workers yet; waiting for one", address)
+    while not checked:
+        time.sleep(_POLL_SECONDS)
+        _check_workers(client, checked)
+    return lambda: _check_workers(client, checked)
 
 
 @contextmanager
-def cluster_executor(address: str) -> Iterator[Executor]:
-    """Connect to the scheduler at `address`. Dask itself reruns the tasks of a lost worker."""
+def cluster_executor(address: str) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """Connect to the scheduler at `address`. Dask itself reruns the tasks of a lost worker.
+
+    Yields an executor, and a check of new workers to call while waiting for it.
+    """
     dask = _import_dask()
     address = address.strip()
     try:
@@ -28,13 +80,13 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         except (OSError, RuntimeError) as error:
             raise BlockError(f"no Dask scheduler answers at {address}: {error}") from error
         try:
-            if not client.nthreads():
-                _log.warning("the scheduler at %s has no workers yet; waiting for one", address)
+            check = _checked_cluster(client, address)
             # Tasks may write to a cache, so Dask must not merge two that look alike.
-            yield client.get_executor(pure=False)
+            yield client.get_executor(pure=False), check
         except dask.KilledWorker as error:
             raise BlockError(
-                "one task killed several workers in turn, perhaps for lack of memory"
+                "one task killed several workers in turn, perhaps for lack of memory, "
+                "or because workers that joined late lack diagonal-blocks"
             ) from error
         except Exception as error:
             gone = CancelledError | dask.comm.CommClosedError

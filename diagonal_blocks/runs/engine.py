@@ -114,26 +114,31 @@ class Engine:
     @contextmanager
     def _workers(self, count: int) -> Iterator["_Workers | None"]:
         with ExitStack() as stack:
-            executor = self.executor
             if self.scheduler is not None:
                 from diagonal_blocks.runs.cluster import cluster_executor
 
-                executor = stack.enter_context(cluster_executor(self.scheduler))
-            if executor is not None:
-                yield _Workers(executor, _window(executor), lambda: False)
+                executor, check = stack.enter_context(cluster_executor(self.scheduler))
+                yield _Workers(executor, _window(executor), check)
+            elif self.executor is not None:
+                yield _Workers(self.executor, _window(self.executor), lambda: None)
             elif (jobs := min(self.jobs or available_cores(), count)) == 1:
                 yield None
             else:
                 pool = WorkerPool(jobs)
                 stack.callback(pool.kill)
-                yield _Workers(pool, 2 * jobs, pool.lost_a_worker)
+                yield _Workers(pool, 2 * jobs, lambda: _require_all_alive(pool))
 
 
 @dataclass(frozen=True)
 class _Workers:
     executor: Executor
     window: int  # tasks submitted and not yet handed on, which bounds the memory held in results
-    lost: Callable[[], bool]
+    check: Callable[[], None]  # raises if waiting for them is in vain
+
+
+def _require_all_alive(pool: WorkerPool) -> None:
+    if pool.lost_a_worker():
+        raise BlockError(_LOST_WORKER)
 
 
 def _process() -> tuple[str, int]:
@@ -192,6 +197,5 @@ def _next_done(
         if done := [future for future in candidates if future.done()]:
             # Hand on finished work before an error ends the run.
             return min(done, key=lambda future: future.cancelled() or bool(future.exception()))
-        if workers.lost():
-            raise BlockError(_LOST_WORKER)
+        workers.check()
         advance(0)

@@ -6,6 +6,7 @@ Every file gets its name only when it is whole, so a file that exists is a finis
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,14 @@ def make_folder(path: str | os.PathLike[str]) -> Path:
     except OSError as error:
         raise BlockError(f"cannot create the folder {folder}: {error.strerror}") from error
     return folder
+
+
+def remove(path: Path) -> None:
+    """Remove a file or a folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def remove_partial_files(folder: Path, name: str | None = None) -> None:

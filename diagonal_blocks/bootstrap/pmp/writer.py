@@ -10,7 +10,7 @@ from typing import Unpack
 from flint import arb, arb_poly
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.pmp import program, sampling
+from diagonal_blocks.bootstrap.pmp import program, sampling, spin_ladder
 from diagonal_blocks.bootstrap.pmp.program import PositiveMatrix, Vector, decimals
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
@@ -86,6 +86,11 @@ class _Layout:
 
     def render_spin(self, spin: int) -> dict[str, str]:
         matrices = program.continuum_matrices(self.problem, spin, self.cache)
+        if self.problem.all_spins:
+            with precision(program.working_precision(self.problem)):
+                matrices = {
+                    name: spin_ladder.rescaled(each, spin) for name, each in matrices.items()
+                }
         return {self.file_name(name, spin): self.text(each) for name, each in matrices.items()}
 
 
@@ -95,14 +100,18 @@ def _write(path: Path, text: str) -> None:
 
 
 def _write_matrices(
-    layout: _Layout, isolated: Sequence[PositiveMatrix], folder: Path, engine: Engine
+    layout: _Layout,
+    isolated: Sequence[PositiveMatrix],
+    spins: Sequence[int],
+    folder: Path,
+    engine: Engine,
 ) -> list[Path]:
     """Write the matrices that the folder lacks, and return all of them in the program's order."""
     problem, paths, missing = layout.problem, [], []
     for number, matrix in enumerate(isolated):
         paths.append(folder / f"operator{number}{layout.part_suffix}")
         _write(paths[-1], layout.text(matrix))
-    for spin in problem.listed_spins:
+    for spin in spins:
         files = [folder / layout.file_name(each.name, spin) for each in problem.sectors_at(spin)]
         paths += files
         if not all(file.exists() for file in files):
@@ -143,6 +152,7 @@ def write_pmp(problem: Problem, path: str | os.PathLike[str], **run: Unpack[RunO
 
     The problem is recorded in ``PATH.problem.json``. The matrices of an ``.nsv`` list are in the
     folder ``PATH.d``. An interrupted run resumes, and another problem's output is not replaced.
+    A problem with all spins gets a finite ladder of them, which ``PATH.spins.json`` lists.
     ``run`` takes ``jobs``, ``executor``, ``scheduler``, ``cache`` and ``progress``.
 
     >>> from diagonal_blocks.bootstrap import single
@@ -154,24 +164,34 @@ def write_pmp(problem: Problem, path: str | os.PathLike[str], **run: Unpack[RunO
     return write_program(problem, Path(path).expanduser(), Engine(**run))
 
 
-def write_program(problem: Problem, path: Path, engine: Engine) -> Path:
+def write_program(
+    problem: Problem, path: Path, engine: Engine, ladder: tuple[int, ...] | None = None
+) -> Path:
+    """`ladder` replaces the default choice of spins for a problem that has them all."""
     record, beside = problem_record(problem), Path(f"{path}.{RECORD}")
     _check_destination(path, beside, record)
     if len(problem.components) < 2:
         raise InputError(f"order {problem.order} leaves the solver nothing to vary: raise it")
     place = Path(f"{path}.d")
-    if path.suffix != ".nsv" and path.exists() and not place.exists():
+    if problem.all_spins:
+        ladder = ladder or spin_ladder.first_ladder(problem)
+    same_spins = ladder is None or ladder == spin_ladder.read_ladder(spin_ladder.beside(path))
+    if path.suffix != ".nsv" and path.exists() and not place.exists() and same_spins:
         return path
     vectors = program.objective(problem), program.normalization(problem)
     layout = _Layout(problem, path.suffix, *vectors, engine.cache)
     isolated = program.isolated_matrices(problem)
     with output_folder(place, record) as folder:
         _check_destination(path, beside, record)  # again, now that no other run can write
-        parts = _write_matrices(layout, isolated, folder, engine)
-        # Both files are made in the locked folder, so a killed run leaves nothing outside it.
+        parts = _write_matrices(layout, isolated, ladder or problem.listed_spins, folder, engine)
+        # These files are made in the locked folder, so a killed run leaves nothing outside it.
         whole = folder / "whole.part"
         write_record(whole, record)
         whole.replace(beside)
+        if ladder and not same_spins:
+            path.unlink(missing_ok=True)
+            spin_ladder.write_ladder(whole, ladder)
+            whole.replace(spin_ladder.beside(path))
         if path.suffix == ".nsv":
             before, _, after = layout.frame()
             parts.insert(0, folder / "objective.json")

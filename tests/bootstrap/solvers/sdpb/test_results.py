@@ -1,5 +1,6 @@
 """Known bounds, with the real solver."""
 
+import re
 import subprocess
 from decimal import Decimal
 from pathlib import Path
@@ -22,7 +23,9 @@ from diagonal_blocks.bootstrap import (
     write_pmp,
     z2_mixed,
 )
+from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
 from diagonal_blocks.bootstrap.vectors import operator_matrix
+from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.readers import dot
 
 pytestmark = pytest.mark.solver
@@ -62,9 +65,33 @@ def test_a_free_field_and_its_square_are_allowed_with_related_coefficients(tmp_p
     assert solve(problem, tmp_path).verdict == "allowed"
 
 
-def test_an_iteration_limit_decides_nothing(tmp_path):
-    found = solve(SMALL.with_gap("even", 0, 2), tmp_path, solver=Sdpb(options={"maxIterations": 3}))
-    assert (found.verdict, found.reason) == ("undecided", "maxIterations exceeded")
+def iterations(folder):
+    """How many each run of SDPB in the folder took."""
+    runs = (folder / "sdpb.log").read_text().split("$ ")[1:]
+    return [len(re.findall(r"(?m)^ *\d+  \d\d:", text)) for text in runs]
+
+
+def test_a_limit_decides_nothing_and_the_next_run_goes_on(tmp_path):
+    problem, solver = (
+        SMALL.replace(objective=Operator("even", 2, 3)),
+        Sdpb(options={"maxIterations": 100}),
+    )
+    found = solve(problem, tmp_path, solver=solver)
+    assert found.verdict == "undecided" and "maxIterations exceeded" in found.reason
+    assert solve(problem, tmp_path, solver=solver).verdict == "optimal"
+    assert iterations(tmp_path)[0] == 100
+
+
+@pytest.mark.parametrize("damage", [False, True])
+def test_a_warm_start_in_folders_with_spaces(tmp_path, damage):
+    solver, near, far = installation.locate(Sdpb()), tmp_path / "a b", tmp_path / "c d"
+    problem = SMALL.replace(order=5, spins="0-8")
+    assert driver.solve(solver, problem.with_gap("even", 0, "1.5"), near, Engine()).proved
+    if damage:
+        (near / "pmp.ck").write_bytes((near / "pmp.ck").read_bytes()[:10])
+    found = driver.solve(solver, problem.with_gap("even", 0, "1.495"), far, Engine(), near)
+    assert (found.verdict, len(iterations(far))) == ("excluded", 1 + damage)
+    assert (2 * sum(iterations(far)) < sum(iterations(near))) != damage
 
 
 def test_a_users_own_run_on_our_input(tmp_path):
