@@ -27,9 +27,9 @@ class Seeds(NamedTuple):
 
 @exact_cache(32)
 def chain_rule(a: fmpq, b: fmpq) -> list[list[tuple[fmpq_poly, fmpq_poly]]]:
-    """h[m, 0] = (4ρ)^Δ Σ_i (r · unit + s · root) S_i, for the polynomials (r, s) in Δ at [m][i].
+    """h[m, 0] = (4ρ)^Δ · `chain_unit` · Σ_i (r + √8 s) S_i, for the polynomials in Δ at [m][i].
 
-    `chain_constants` gives unit and root. The rule leads from z = 1/2 + e to τ = log(ρ/ρ0).
+    The rule leads from z = 1/2 + e to τ = log(ρ/ρ0).
     """
     a = oriented(a, b)[0]
 
@@ -50,16 +50,15 @@ def chain_rule(a: fmpq, b: fmpq) -> list[list[tuple[fmpq_poly, fmpq_poly]]]:
     return [[(part(m, i, 0), part(m, i, 1)) for i in range(SEEDS)] for m in range(SEEDS)]
 
 
-def chain_constants(a: fmpq, b: fmpq) -> tuple[arb, arb]:
-    """The two irrational numbers of `chain_rule`, at the working precision."""
-    unit = (1 + crossing_rho()) ** arb(4 * oriented(a, b)[0])
-    return unit, unit * arb(8).sqrt()
+def chain_unit(a: fmpq, b: fmpq) -> arb:
+    """(1 + ρ)^(4a), at the working precision."""
+    return (1 + crossing_rho()) ** arb(4 * oriented(a, b)[0])
 
 
 def first_derivatives(family: Family, start: fmpq, sums: list[arb_poly]) -> list[arb_poly]:
     """The `jets` that belong to these moments, at the working precision."""
-    unit, root = chain_constants(family.a, family.b)
-    delta = fmpq_poly([start, 1])
+    unit, delta = chain_unit(family.a, family.b), fmpq_poly([start, 1])
+    root = unit * arb(8).sqrt()
     return [
         sum(
             (

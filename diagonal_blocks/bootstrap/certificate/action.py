@@ -1,67 +1,32 @@
 """The matrix α·V that a functional makes of a crossing vector, from true blocks alone."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.arithmetic.bivariate import packed, repacked
-from diagonal_blocks.arithmetic.power_series import binomial
+from diagonal_blocks.arithmetic.bivariate import packed, repacked, unpacked
+from diagonal_blocks.bootstrap.certificate.exact_form import Externals, Functional, Ope, exact_form
+from diagonal_blocks.bootstrap.certificate.minors import Minor
 from diagonal_blocks.bootstrap.crossing import Operator
-from diagonal_blocks.bootstrap.problem import Problem
-from diagonal_blocks.bootstrap.terms import Term
 from diagonal_blocks.bootstrap.vectors import operator_matrix
-from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.conventions.parameters import Family, unitarity_bound
 from diagonal_blocks.enclosure.half_line_table import common_denominator
-from diagonal_blocks.enclosure.moment_form import MomentForm, moment_form
+from diagonal_blocks.enclosure.moment_form import LABELS, at_spin
 from diagonal_blocks.enclosure.moments import Moments, moments
 from diagonal_blocks.enclosure.quadrant import OFFSETS, Quadrant, quadrant_moments
 from diagonal_blocks.errors import PoleError, require
 
-Matrix = list[list[arb_poly]]
-Externals = tuple[fmpq, fmpq]  # (a, b)
-
-_POWERS = fmpq_mpoly_ctx.get(("m", "n"))
-
-
-@dataclass(frozen=True)
-class Functional:
-    """The numbers α, and the problem that they are meant for. It pickles, for the workers."""
-
-    problem: Problem
-    alpha: tuple[fmpq, ...]
-
-    def __hash__(self) -> int:
-        return hash(tuple(value.p for value in self.alpha))  # far quicker than that of the fields
-
-    @property
-    def usual_bits(self) -> int:
-        """An accuracy of the blocks that decides most claims at this order."""
-        return 56 + 4 * self.problem.order
-
-
-class Part(NamedTuple):
-    """What one family of blocks adds to an entry of α·V / (4ρ)^Δ: 4^−power times the form."""
-
-    power: fmpq
-    form: MomentForm
-
-    @property
-    def externals(self) -> Externals:
-        return self.form.a, self.form.b
-
 
 class Action(NamedTuple):
-    """For x = Δ − threshold ≥ 0, `matrix` encloses α·V(Δ) · denominator(x) / (4ρ)^Δ."""
+    """For x = Δ − threshold ≥ 0, the enclosed `minors` of α·V(Δ) · denominator(x) / (4ρ)^Δ."""
 
     threshold: fmpq
     denominator: fmpq_poly
-    matrix: Matrix
+    minors: list[Minor]
 
     def prefactor(self, x: fmpq) -> arb:
         """The positive number that turns the enclosed matrix into α·V."""
@@ -69,20 +34,15 @@ class Action(NamedTuple):
         with precision(ctx.prec + delta.floor().bit_length()):
             return (4 * crossing_rho()) ** arb(delta) / self.denominator(x)
 
-    def along(self, ope: Sequence[Sequence[fmpq]] | None) -> "Action":
-        """Mᵀ (α·V) M, for operators whose OPE coefficients are λ = M μ."""
-        if ope is None:
-            return self
-        columns, size = list(zip(*ope, strict=True)), range(len(ope))
 
-        def entry(left: Sequence[fmpq], right: Sequence[fmpq]) -> arb_poly:
-            terms = (self.matrix[i][j] * (left[i] * right[j]) for i in size for j in size)
-            return sum(terms, arb_poly())
+class QuadrantAction(NamedTuple):
+    """The same on a quadrant. A minor is a polynomial in x for each power of y."""
 
-        return self._replace(matrix=[[entry(u, v) for v in columns] for u in columns])
+    denominator: fmpz_mpoly
+    minors: dict[tuple[int, ...], list[arb_poly]]
 
 
-def on_operators(functional: Functional, group: Sequence[Operator]) -> Matrix:
+def on_operators(functional: Functional, group: Sequence[Operator]) -> list[list[arb_poly]]:
     """α on the summed crossing vectors of some operators, as a matrix of constants."""
 
     def contracted(vector: Sequence[arb]) -> arb_poly:
@@ -94,45 +54,50 @@ def on_operators(functional: Functional, group: Sequence[Operator]) -> Matrix:
 
 
 def on_continuum(
-    functional: Functional, sector: str, spin: int, threshold: fmpq, bits: int
+    functional: Functional,
+    place: tuple[str, int],
+    threshold: fmpq,
+    bits: int,
+    ope: Ope = None,
+    expanded: bool = False,
 ) -> Action:
     """α on one spin of a sector, from `threshold` up, at the working precision."""
-    entries, d = sector_parts(functional, sector, spin % 2), functional.problem.d
+    d, (sector, spin) = functional.problem.d, place
+    form = exact_form(functional, sector, spin % 2, ope)
     spin = 0 if d == 1 else spin  # there it stands for the parity alone
-
-    def series_from(start: fmpq) -> tuple[fmpq, dict[Externals, Moments]]:
-        return start, {ab: moments(Family(d, spin, *ab), start, bits) for ab in families(entries)}
-
-    try:  # One series then serves every gap.
-        start, series = series_from(min(unitarity_bound(d, spin), threshold))
-    except PoleError:
-        start, series = series_from(threshold)
+    start, series = _series(d, spin, form.families, threshold, bits)
     denominator = common_denominator(each.denominator for each in series.values())
+    sums = {
+        ab: [total * arb_poly(denominator / own) for total in totals]
+        for ab, (own, totals) in series.items()
+    }
+    minors = form.minors(sums, partial(at_spin, spin=spin, start=start), expanded)
     shift = fmpq_poly([threshold - start, 1])
-
-    def enclosed(part: Part) -> arb_poly:
-        own, sums = series[part.externals]
-        products = (w * s for w, s in zip(part.form.at_spin(spin, start), sums, strict=True))
-        total = sum(products, arb_poly()) * arb_poly(denominator / own)
-        return total if threshold == start else total(arb_poly(shift))
-
-    return Action(threshold, denominator(shift), assembled(entries, enclosed))
+    if threshold != start:
+        minors = [Minor(rows, value(arb_poly(shift))) for rows, value in minors]
+    return Action(threshold, denominator(shift), minors)
 
 
-class QuadrantAction(NamedTuple):
-    """`matrix` encloses α·V · denominator(x, y) / (4ρ)^Δ, in polynomials `packed` by `stride`."""
+def _series(
+    d: fmpq, spin: int, families: Iterable[Externals], threshold: fmpq, bits: int
+) -> tuple[fmpq, dict[Externals, Moments]]:
+    """The moments from the unitarity bound, where one series serves every gap, if they exist."""
 
-    denominator: fmpz_mpoly
-    stride: int
-    matrix: Matrix
+    def starting(start: fmpq) -> tuple[fmpq, dict[Externals, Moments]]:
+        return start, {ab: moments(Family(d, spin, *ab), start, bits) for ab in families}
+
+    try:
+        return starting(min(unitarity_bound(d, spin), threshold))
+    except PoleError:
+        return starting(threshold)
 
 
 def on_quadrant(
-    functional: Functional, sector: str, quadrant: Quadrant, bits: int
+    functional: Functional, sector: str, quadrant: Quadrant, bits: int, expanded: bool = False
 ) -> QuadrantAction:
     """α on the spins of a sector that have the parity of the quadrant's first, and between them."""
-    problem, entries = functional.problem, sector_parts(functional, sector, quadrant.spin % 2)
-    series = {ab: quadrant_moments(problem.d, *ab, quadrant, bits) for ab in families(entries)}
+    problem, form = functional.problem, exact_form(functional, sector, quadrant.spin % 2, None)
+    series = {ab: quadrant_moments(problem.d, *ab, quadrant, bits) for ab in form.families}
     denominator = OFFSETS.constant(1)
     for own, _ in series.values():
         denominator *= own / denominator.gcd(own)
@@ -140,77 +105,17 @@ def on_quadrant(
     signs = [c >= 0 for cofactor in cofactors.values() for c in cofactor.coeffs()]
     require(all(signs), "the common denominator is positive")
     widths = [
-        max(row.degree() for total in sums for row in total) + cofactors[ab].degrees()[0]
-        for ab, (_, sums) in series.items()
+        max(row.degree() for total in totals for row in total) + cofactors[ab].degrees()[0]
+        for ab, (_, totals) in series.items()
     ]
-    # Room for the largest minor.
-    stride = 1 + problem.system.sector(sector).size * (max(widths, default=0) + problem.order)
-
-    def enclosed(part: Part) -> arb_poly:
-        pairs = zip(
-            part.form.on_quadrant(quadrant, stride), series[part.externals].sums, strict=True
-        )
-        total = sum((weight * repacked(rows, stride) for weight, rows in pairs), arb_poly())
-        return total * packed(cofactors[part.externals], stride)
-
-    return QuadrantAction(denominator, stride, assembled(entries, enclosed))
-
-
-def families(entries: dict[tuple[int, int], list[Part]]) -> set[Externals]:
-    return {part.externals for parts in entries.values() for part in parts}
-
-
-def assembled(
-    entries: dict[tuple[int, int], list[Part]], enclosed: Callable[[Part], arb_poly]
-) -> Matrix:
-    """The symmetric matrix of the sums of the parts. `enclosed` leaves out their 4^−power."""
-    totals = {
-        place: sum((enclosed(part) * arb(4) ** arb(-part.power) for part in parts), arb_poly())
-        for place, parts in entries.items()
+    stride = 1 + form.size * (max(widths, default=0) + form.degree)  # room for the largest minor
+    sums = {
+        ab: [repacked(rows, stride) * packed(cofactors[ab], stride) for rows in totals]
+        for ab, (_, totals) in series.items()
     }
-    size = range(max(entries)[0] + 1)
-    return [[totals[min(i, j), max(i, j)] for j in size] for i in size]
 
+    def balls(polynomial: fmpq_mpoly) -> arb_poly:
+        return packed(polynomial.compose(*quadrant.labels(*LABELS.gens())), stride)
 
-@lru_cache(maxsize=32)
-def sector_parts(
-    functional: Functional, name: str, parity: int
-) -> dict[tuple[int, int], list[Part]]:
-    """The entries on and above the diagonal of α·V, exactly, for all spins of one parity."""
-    problem = functional.problem
-    sector, entries = problem.system.sector(name), {}
-    for i in range(sector.size):
-        for j in range(i, sector.size):
-            merged: dict[tuple[fmpq, fmpq, fmpq], list[fmpq]] = {}
-            for equation, combination in enumerate(sector.entry(i, j, parity)):
-                for term in combination.terms:
-                    key = term.power, term.delta12 / -2, term.delta34 / 2
-                    new = _weights(functional, equation, term)
-                    merged[key] = (
-                        list(map(fmpq.__add__, merged[key], new)) if key in merged else new
-                    )
-            entries[i, j] = [
-                Part(power, moment_form(problem.d, a, b, problem.order, weights))
-                for (power, a, b), weights in merged.items()
-                if any(weights)
-            ]
-    return entries
-
-
-def _weights(functional: Functional, equation: int, term: Term) -> list[fmpq]:
-    """α on one term of one equation, over 4^−power, as weights of the block's c[m, n]."""
-    problem = functional.problem
-    order, pairs = problem.order, zip(problem.components, functional.alpha, strict=True)
-    # With α's powers reversed, a product with the series of (4v)^power collects each weight.
-    reverse: dict[tuple[int, ...], fmpq] = {
-        (order - m, order - n): value
-        for (own, m, n), value in pairs
-        if own == equation and (-1) ** m == term.sign
-    }
-    series: dict[tuple[int, ...], fmpq] = {
-        (m, n): (-1) ** (m + n) * outer * inner
-        for n, outer in enumerate(binomial(term.power, 1, order // 2 + 1, fmpq))
-        for m, inner in enumerate(binomial(2 * (term.power - n), 1, order - 2 * n + 1, fmpq))
-    }
-    product = _POWERS.from_dict(reverse) * _POWERS.from_dict(series) * (2 * term.coefficient)
-    return [product[order - m, order - n] for m, n in index("ts", order, problem.d == 1)]
+    minors = form.minors(sums, balls, expanded)
+    return QuadrantAction(denominator, {rows: unpacked(value, stride) for rows, value in minors})

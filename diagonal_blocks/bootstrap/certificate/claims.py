@@ -8,11 +8,11 @@ from flint import arb, fmpq
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.certificate.action import (
     Action,
-    Functional,
     on_continuum,
     on_operators,
 )
 from diagonal_blocks.bootstrap.certificate.checks import Check, Role, Status, showing
+from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.bootstrap.certificate.minors import doubts, leading_minors
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.problem import Interval
@@ -79,10 +79,11 @@ class Claims:
         )
 
     def _settled(self, claim: Check) -> Check:
-        for bits in self.accuracies():
+        place, ope = (claim.sector, claim.spin), claim._group[0].ope if claim._group else None
+        for attempt, bits in enumerate(self.accuracies()):
             with precision(bits + GUARD_BITS):
-                action = on_continuum(self.functional, claim.sector, claim.spin, claim.delta, bits)
-                check = _decide(claim, action.along(claim._group[0].ope if claim._group else None))
+                action = on_continuum(self.functional, place, claim.delta, bits, ope, attempt > 0)
+                check = _decide(claim, action)
             if check.status != "undecided":
                 break
         return check
@@ -100,7 +101,7 @@ def _decide(claim: Check, action: Action) -> Check:
     threshold = action.threshold
     check = replace(claim, pole=action.denominator[0] == 0)
     reach = None if claim.high is None else claim.high - threshold
-    for minor, x in doubts(leading_minors(action.matrix), reach):
+    for minor, x in doubts(action.minors, reach):
         depth = minor.value(arb(x))
         # A short decimal is easier to quote, and to check with `Block`.
         for delta in _decimals(threshold + x) if _is_negative(depth) else ():

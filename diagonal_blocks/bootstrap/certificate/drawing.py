@@ -5,9 +5,9 @@ from itertools import pairwise
 from flint import arb, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.certificate.action import Functional, on_continuum
+from diagonal_blocks.bootstrap.certificate.action import on_continuum
 from diagonal_blocks.bootstrap.certificate.checks import Check
-from diagonal_blocks.bootstrap.certificate.minors import leading_minors
+from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.enclosure.moments import GUARD_BITS
 
 _POINTS = 400
@@ -19,8 +19,8 @@ def curve(functional: Functional, check: Check, origin: int) -> list[tuple[float
         return [(delta - origin, value) for delta, value in vars(check)["_curve"]]
     order, bits = functional.problem.order, 2 * functional.usual_bits
     with precision(bits + GUARD_BITS):
-        action = on_continuum(functional, check.sector, check.spin, check.delta, bits)
-        minors = leading_minors(action.matrix)
+        action = on_continuum(functional, (check.sector, check.spin), check.delta, bits)
+        minors = action.minors
         special = [] if check.at is None else [check.at - check.delta]
         reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))
         steps = [((1 + reach) ** fmpq(k, _POINTS) - 1).mid() for k in range(1, _POINTS + 1)]

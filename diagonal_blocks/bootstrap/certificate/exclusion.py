@@ -9,9 +9,9 @@ from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value, precision
 from diagonal_blocks.bootstrap.assumptions import SpinSet, spin_set
-from diagonal_blocks.bootstrap.certificate.action import Functional
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.claims import Claims, signed
+from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.bootstrap.certificate.large_spins import check_tail
 from diagonal_blocks.bootstrap.certificate.report import Certificate
 from diagonal_blocks.bootstrap.certificate.sources import PathLike, read_source

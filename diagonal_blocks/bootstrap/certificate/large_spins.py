@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, Literal
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.arithmetic.bivariate import unpacked
 from diagonal_blocks.bootstrap.certificate.action import on_quadrant
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.claims import Claims
-from diagonal_blocks.bootstrap.certificate.minors import leading_minors
 from diagonal_blocks.enclosure.moments import GUARD_BITS
 from diagonal_blocks.enclosure.quadrant import Quadrant
 
@@ -53,10 +51,12 @@ class _Search:
     def attempt(self, bits: int) -> Outcome:
         from diagonal_blocks.arithmetic.square import MAX_DEGREE, Square  # it imports NumPy
 
-        action = on_quadrant(self.claims.functional, self.sector, self.quadrant, bits)
+        action = on_quadrant(
+            self.claims.functional, self.sector, self.quadrant, bits, expanded=True
+        )
         self.pole = action.denominator[0, 0] == 0
-        for minor in leading_minors(action.matrix):
-            square = Square(unpacked(minor.value, action.stride), self.first)
+        for rows in action.minors.values():
+            square = Square(rows, self.first)
             outcome = self._cover(square) if max(square.degrees) <= MAX_DEGREE else "stuck"
             if outcome != "covered":
                 return outcome

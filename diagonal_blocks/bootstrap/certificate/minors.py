@@ -5,9 +5,9 @@ See docs/proofs/certificate.md. Everything here computes at the caller's working
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from flint import arb_poly, fmpq
+from flint import fmpq
 
 from diagonal_blocks.arithmetic.halfline import doubtful_point, upper
 
@@ -16,18 +16,19 @@ class Minor(NamedTuple):
     """An enclosure of the determinant of these rows and columns."""
 
     rows: tuple[int, ...]
-    value: arb_poly
+    value: Any  # an arb_poly, or else of the kind of the entries
 
 
-def leading_minors(matrix: Sequence[Sequence[arb_poly]]) -> list[Minor]:
+def leading_minors(matrix: Sequence[Sequence[Any]]) -> list[Minor]:
     """The leading principal minors of what is left without the rows that are exactly zero."""
-    kept = tuple(i for i, row in enumerate(matrix) if any(entry.length() for entry in row))
+    kept = tuple(i for i, row in enumerate(matrix) if any(map(len, row)))
 
     # Expanding along the last row needs no division, so the result is again an enclosure.
     @cache
-    def determinant(columns: tuple[int, ...]) -> arb_poly:
-        last = len(columns) - 1
-        total = arb_poly([] if columns else [1])
+    def determinant(columns: tuple[int, ...]) -> Any:
+        if not columns:
+            return 1
+        last, total = len(columns) - 1, 0
         for k, column in enumerate(columns):
             cofactor = determinant(columns[:k] + columns[k + 1 :]) * (-1) ** (last + k)
             total += matrix[kept[last]][column] * cofactor

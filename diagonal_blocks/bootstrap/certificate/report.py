@@ -11,9 +11,9 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.certificate import wording
-from diagonal_blocks.bootstrap.certificate.action import Functional
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.drawing import curve
+from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.bootstrap.certificate.theorem import theorem
 from diagonal_blocks.bootstrap.crossing import System
 from diagonal_blocks.bootstrap.problem import Problem

@@ -22,7 +22,8 @@ from diagonal_blocks.bootstrap import (
     single,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.certificate.action import Functional, on_continuum
+from diagonal_blocks.bootstrap.certificate.action import on_continuum
+from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.bootstrap.certificate.exclusion import prove
 from diagonal_blocks.bootstrap.certificate.minors import leading_minors
 from diagonal_blocks.bootstrap.vectors import operator_matrix
@@ -178,8 +179,10 @@ def test_the_action_on_a_continuum_encloses_that_on_each_operator(d, system, spi
     sector = random.choice(problem.sectors_at(spin))
     threshold = problem.threshold(sector.name, spin)
     with precision(200):
-        action = on_continuum(Functional(problem, tuple(alpha)), sector.name, spin, threshold, 50)
-        for rows, minor in leading_minors(action.matrix):
+        action = on_continuum(
+            Functional(problem, tuple(alpha)), (sector.name, spin), threshold, 50, expanded=spin > 2
+        )
+        for rows, minor in action.minors:
             true = action_at(problem, alpha, sector.name, spin, action.threshold + x, rows)
             assert (minor(arb(x)) * action.prefactor(x) ** len(rows)).contains(true)
 
@@ -211,7 +214,8 @@ POLE = F_minus("0.6", "0.4", "0.4", "0.6")  # infinite at the unitarity bound, w
         ([[0, F], [F, F]], "violated", (0, 1)),
         ([[0, 0], [0, F]], "proved", None),
         ([[0, 0], [0, -F]], "violated", (1,)),
-        ([[F, F], [F, F]], "undecided", None),  # singular for every Δ
+        ([[F, F], [F, F]], "proved", None),  # singular for every Δ
+        ([[F, F, 0], [F, F, 0], [0, 0, F]], "undecided", None),  # and so is a smaller minor
         ([[F, F, F], [F, 2 * F, F], [F, F, F / 2]], "violated", (0, 1, 2)),
         # Singular at the threshold once the pole is cleared.
         ([[F, F / 2], [F / 2, POLE]], "proved", None),
