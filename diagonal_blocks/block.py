@@ -7,8 +7,9 @@ from typing import Any
 from flint import acb, arb, fmpq
 
 from diagonal_blocks import derivatives, limits, methods, series
+from diagonal_blocks.arithmetic import pickling
 from diagonal_blocks.arithmetic.balls import DEFAULT_PREC
-from diagonal_blocks.arithmetic.numbers import exact_text, integer, point, real, short_text
+from diagonal_blocks.arithmetic.numbers import exact_text, integer, real, short_text
 from diagonal_blocks.arithmetic.spans import Span
 from diagonal_blocks.conventions.coordinates import coordinates_name
 from diagonal_blocks.conventions.crossing_point import HALF
@@ -16,6 +17,8 @@ from diagonal_blocks.conventions.normalization import constant_factor, normaliza
 from diagonal_blocks.conventions.parameters import Parameters, on_diagonal_only, read_parameters
 from diagonal_blocks.conventions.plane import require_in_plane
 from diagonal_blocks.errors import InputError
+
+pickling.register()
 
 
 class Block:
@@ -108,7 +111,9 @@ class Block:
         0.02380889115
         """
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
-        return methods.diagonal(self._box, self._normalization, point(z, "z"), accuracy)
+        return methods.diagonal(
+            self._box, self._normalization, methods.read_point(z, "z"), accuracy
+        )
 
     def __call__(self, z: object, zbar: object, prec: object = DEFAULT_PREC) -> arb | acb:
         """G(z, z̄), for |ρ| and |ρ̄| up to 0.95: an `arb` if both are in [0, 1), else an `acb`.
@@ -119,7 +124,7 @@ class Block:
         0.2027325541
         """
         accuracy = integer(prec, "prec", 1, limits.MAX_PREC)
-        points = point(z, "z"), point(zbar, "zbar")
+        points = methods.read_point(z, "z"), methods.read_point(zbar, "zbar")
         return methods.off_diagonal(self._box, self._normalization, *points, accuracy)
 
     def shadow(self) -> Block:

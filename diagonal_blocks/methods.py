@@ -11,7 +11,7 @@ from flint import acb, arb, fmpq
 
 from diagonal_blocks import derivatives, limits, series
 from diagonal_blocks.arithmetic.balls import precision, refine
-from diagonal_blocks.arithmetic.numbers import Complex, real, short_text
+from diagonal_blocks.arithmetic.numbers import Complex, is_array, point, real, short_text
 from diagonal_blocks.arithmetic.spans import Span
 from diagonal_blocks.conventions.normalization import constant_factor, factor, normalized
 from diagonal_blocks.conventions.parameters import Parameters, parameter
@@ -24,10 +24,23 @@ _ORIGIN = Span(fmpq(0))
 _SERIES_Z = fmpq(3, 4)  # ρ = 1/3
 
 
+def _one(value: object, name: str) -> object:
+    if is_array(value):
+        raise InputError(
+            f"{name} must be one number, not an array; for many blocks at once, in double "
+            "precision, use values or derivatives from diagonal_blocks.arrays"
+        )
+    return value
+
+
+def read_point(value: object, name: str) -> Point:
+    return point(_one(value, name), name)
+
+
 def read_box(d: object, delta: object, spin: object, delta12: object, delta34: object) -> Box:
     """Parameters that may be balls, with a spin that may be negative unless it is whole."""
     given = {"d": d, "delta": delta, "spin": spin, "delta12": delta12, "delta34": delta34}
-    spans = {name: Span.of(real(value, name)) for name, value in given.items()}
+    spans = {name: Span.of(real(_one(value, name), name)) for name, value in given.items()}
     for name, span in spans.items():
         for end in (span.real - span.width, span.real + span.width):
             if name != "spin" or end >= 0 or (span.width == 0 and end.q == 1):

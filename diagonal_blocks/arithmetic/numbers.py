@@ -55,6 +55,8 @@ def point(value: Any, name: str) -> fmpq | arb | Complex | acb:
     >>> point("0.3+2j", "z")
     Complex(real=3/10, imag=2)
     """
+    if _has_no_axes(value):
+        value = value[()]
     if isinstance(value, str):
         parts = _complex_parts(value)
     elif isinstance(value, complex | acb | Complex) or _is_other_complex(value):
@@ -83,6 +85,12 @@ def integer(value: object, name: str, low: int, high: int) -> int:
     if number > high:
         raise LimitError(f"{name} = {short_text(number)} is beyond the limit of {high}")
     return int(number.p)
+
+
+def is_array(value: Any) -> bool:
+    """Whether this is a collection of numbers, where one number may have been expected."""
+    listed = isinstance(value, list | tuple | range) and not isinstance(value, Complex)
+    return listed or bool(getattr(value, "shape", ()))
 
 
 def spin_list(text: str, name: str = "spins") -> tuple[int, ...]:
@@ -153,6 +161,8 @@ def _rational(value: Any, name: str) -> fmpq:
         if mantissa == 0 and exponent != 0:
             raise InputError(f"{name} must be finite, not {value}")
         return _binary(fmpz(int(-mantissa if sign else mantissa)), exponent, name)
+    if _has_no_axes(value):
+        return _rational(value[()], name)
     raise InputError(f"{name} must be an exact real number; got {type(value).__name__}")
 
 
@@ -163,6 +173,10 @@ def _is_instance(value: object, module: str, kind: str) -> bool:
 
 def _is_numpy(value: Any, kinds: str) -> bool:
     return _is_instance(value, "numpy", "generic") and value.dtype.kind in kinds
+
+
+def _has_no_axes(value: Any) -> bool:
+    return _is_instance(value, "numpy", "ndarray") and value.ndim == 0 and value.dtype != object
 
 
 def _is_other_complex(value: object) -> bool:
