@@ -4,32 +4,39 @@ Run as `python -m tests.runs.loopback ROLE ...`.
 """
 
 import asyncio
+import os
 import sys
 from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
-from tests.runs.processes import started
+from tests.runs.processes import ENVIRONMENT, started
 
 HOST = "127.0.0.1"
 # Dask opens an HTTP port even without a dashboard, by default on every interface.
 PRIVATE = {"host": HOST, "port": 0, "dashboard": False, "dashboard_address": f"{HOST}:0"}
+PRETENCE = "PRETEND_TO_HAVE"
 LAUNCH = [sys.executable, "-m", "tests.runs.loopback"]
 
 
 @contextmanager
-def cluster(workers, folder):
+def cluster(workers, folder, scheduler_has=None):
+    """`scheduler_has` and the argument of `add_worker` are as for `pretend`."""
     with ExitStack() as stack:
         log = stack.enter_context((folder / "cluster.log").open("w"))
 
-        def start(*arguments):
-            process = stack.enter_context(started([*LAUNCH, *arguments], stderr=log))
+        def start(*arguments, has=None):
+            environment = ENVIRONMENT | ({PRETENCE: has} if has else {})
+            process = stack.enter_context(
+                started([*LAUNCH, *arguments], stderr=log, env=environment)
+            )
             return process, process.stdout.readline().strip()
 
-        scheduler, address = start("scheduler")
+        scheduler, address = start("scheduler", has=scheduler_has)
         assert address.startswith(f"tcp://{HOST}:"), (folder / "cluster.log").read_text()
         yield SimpleNamespace(
             address=address,
             scheduler=scheduler,
+            add_worker=lambda has: start("worker", address, folder, has=has)[1],
             workers=[start("worker", address, folder)[0] for _ in range(workers)],
         )
 
@@ -41,6 +48,16 @@ def refuse_other_hosts(event, arguments):
             raise RuntimeError(f"{event} to {address} would leave the loopback interface")
 
 
+def pretend(version):
+    """Make this process one with another version of the package, or with "nothing"."""
+    if version == "nothing":
+        sys.modules["diagonal_blocks"] = None
+    elif version:
+        import diagonal_blocks
+
+        diagonal_blocks.__version__ = version
+
+
 async def serve(make_node):
     async with make_node() as node:
         print(node.address, flush=True)
@@ -49,6 +66,7 @@ async def serve(make_node):
 
 def main(role, *arguments):
     sys.addaudithook(refuse_other_hosts)
+    pretend(os.environ.get(PRETENCE))
     import distributed
     from distributed.comm.inproc import global_manager
 

@@ -84,6 +84,44 @@ def test_errors_of_a_task_and_the_loss_of_the_scheduler_are_plain(tmp_path):
             list(engine.map(tasks.hang, [arrivals]))
 
 
+def complaint(client):
+    *_, message = lines = client.communicate(timeout=120)[1].splitlines()
+    assert client.returncode == 1 and len(lines) <= 2
+    return message
+
+
+def test_a_scheduler_without_the_package_is_named(tmp_path):
+    with (
+        loopback.cluster(0, tmp_path, scheduler_has="nothing") as cluster,
+        start_client("table", tmp_path / "out", cluster.address) as client,
+    ):
+        assert f"scheduler at {cluster.address} cannot import diagonal-blocks" in complaint(client)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sound", "has", "cause"),
+    [(0, "nothing", "cannot import diagonal-blocks"), (1, "0.0.1", "has diagonal-blocks 0.0.1")],
+)
+def test_an_unfit_worker_is_named_before_any_work(tmp_path, sound, has, cause):
+    with loopback.cluster(sound, tmp_path) as cluster:
+        worker = cluster.add_worker(has)
+        with start_client("table", tmp_path / "out", cluster.address) as client:
+            assert f"worker at {worker} {cause}" in complaint(client)
+    assert not list(tmp_path.glob("out/spin*"))
+
+
+@pytest.mark.slow
+def test_an_unfit_worker_that_joins_later_is_named(tmp_path):
+    with (
+        loopback.cluster(0, tmp_path) as cluster,
+        start_client("table", tmp_path / "out", cluster.address) as client,
+    ):
+        assert "no workers yet" in client.stderr.readline()
+        worker = cluster.add_worker("nothing")
+        assert f"worker at {worker} cannot import diagonal-blocks" in complaint(client)
+
+
 def test_a_port_without_a_scheduler_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.2s")
     with socket.socket() as silent:
