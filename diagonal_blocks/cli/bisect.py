@@ -10,19 +10,22 @@ from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.cli.solve import Folder
+from diagonal_blocks.cli.solve import Folder, SolverName, named_solver
 
 
 def bisect(
     problem: ProblemFile,
     sector: Annotated[str, typer.Option(metavar="S", help="The sector of the gap.")],
-    spin: Annotated[str, typer.Option(metavar="L", help="The spin of the gap.")],
     between: Annotated[
         tuple[str, str], typer.Option(metavar="LO HI", help="An allowed gap and an excluded one.")
     ],
     width: Annotated[str, typer.Option(metavar="W", help="Stop at an interval this narrow.")],
     output: Folder,
+    spin: Annotated[
+        str | None, typer.Option(metavar="L", help="The spin of the gap. There is none at d = 1.")
+    ] = None,
     as_json: Json = False,
+    solver: SolverName = None,
     margin: Margin = None,
     sdpb: sdpb_options.SdpbPath = None,
     sdpb_option: sdpb_options.SdpbOptions = None,
@@ -42,6 +45,7 @@ def bisect(
     """
     from diagonal_blocks import bootstrap
 
+    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     found = bootstrap.bisect(
         read_problem(problem, margin),
         output,
@@ -49,18 +53,22 @@ def bisect(
         spin=spin,
         between=between,
         width=width,
-        solver=sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option),
+        solver=named_solver(solver, flags),
         jobs=jobs,
         scheduler=scheduler,
         cache=cache,
         progress=True,
     )
-    allowed, excluded = exact_text(found.allowed), exact_text(found.excluded)
     if as_json:
-        result = {"allowed": allowed, "excluded": excluded, "directory": str(found.directory)}
+        result = {
+            "allowed": exact_text(found.allowed),
+            "excluded": exact_text(found.excluded),
+            "directory": str(found.directory),
+        } | {name: getattr(found, name) for name in ("proved", "solver", "boundary")}
         print(json.dumps(result, indent=2))
     else:
-        print(f"allowed  {allowed}\nexcluded {excluded} (functional in {found.directory})")
+        # Scripts read the first two lines.
+        print(*(f"{label:<8} {text}" for label, text in found._summary()[1]), sep="\n")
 
 
 def register(app: typer.Typer) -> None:

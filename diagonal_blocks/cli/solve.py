@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,15 +10,45 @@ from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.errors import BlockError
+from diagonal_blocks.errors import BlockError, InputError
+
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap import Sdpb
 
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The run's folder.")]
+SolverName = Annotated[
+    str | None,
+    typer.Option(
+        "--solver",
+        metavar="NAME",
+        help="builtin or sdpb.",
+        show_default="sdpb for a list of spins, if it is installed",
+    ),
+]
+Accuracy = Annotated[
+    str | None,
+    typer.Option(
+        "--accuracy",
+        metavar="X",
+        help="The relative distance between a bound and the value attained.",
+        show_default="1e-12",
+    ),
+]
+
+
+def named_solver(name: str | None, sdpb: "Sdpb | None") -> "Sdpb | str | None":
+    """Any flag of SDPB chooses it."""
+    if sdpb is not None and name is not None and name.strip().lower() != "sdpb":
+        raise InputError(f"--solver {name} takes none of SDPB's flags")
+    return sdpb or name
 
 
 def solve(
     problem: ProblemFile,
     output: Folder,
     as_json: Json = False,
+    solver: SolverName = None,
+    accuracy: Accuracy = None,
     margin: Margin = None,
     sdpb: sdpb_options.SdpbPath = None,
     sdpb_option: sdpb_options.SdpbOptions = None,
@@ -29,7 +59,7 @@ def solve(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Run SDPB on a problem: allowed, excluded, or an optimal bound.
+    """Decide whether a spectrum is allowed or excluded, or find the best bound.
 
     \b
     Example:
@@ -37,25 +67,30 @@ def solve(
     """
     from diagonal_blocks import bootstrap
 
-    stated = read_problem(problem, margin)
+    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     solution = bootstrap.solve(
-        stated,
+        read_problem(problem, margin),
         output,
-        solver=sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option),
+        solver=named_solver(solver, flags),
+        accuracy=accuracy,
         jobs=jobs,
         scheduler=scheduler,
         cache=cache,
         progress=True,
     )
-    result = {"verdict": solution.verdict, "reason": solution.reason}
-    if solution.bound is not None:
-        result["bound"] = f"{solution.bound:f}"
     if as_json:
+        result = {
+            name: getattr(solution, name) for name in ("verdict", "reason", "proved", "solver")
+        }
+        for name in "bound", "attained":
+            if (value := getattr(solution, name)) is not None:
+                result[name] = f"{value:f}"
         print(json.dumps(result, indent=2))
     else:
-        square = stated.quantity.name
-        print(solution.verdict + (f": {square} <= {result['bound']}" if "bound" in result else ""))
+        print(solution)
     if solution.verdict == "undecided":
+        if solution.solver == "builtin":
+            raise BlockError(f"undecided: {solution.reason}")
         raise BlockError(f"SDPB decided nothing ({solution.reason}). See {output / 'sdpb.log'}")
 
 

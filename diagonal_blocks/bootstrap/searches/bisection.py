@@ -1,6 +1,7 @@
 """The largest allowed gap, by bisection."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
@@ -8,32 +9,64 @@ from typing import Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
+from diagonal_blocks.bootstrap.placing import placed_gaps
 from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import problem_record
-from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.solvers.sdpb import installation
-from diagonal_blocks.bootstrap.solvers.solution import Solution
+from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solver
+from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
+from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, Solution, Solver, SolverName, Step
+from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.formats import bisection_json
+from diagonal_blocks.formats.bisection_json import BISECTION, STEPS
 from diagonal_blocks.runs.engine import Engine, RunOptions
 from diagonal_blocks.runs.folder import output_folder
-from diagonal_blocks.runs.progress import progress_bar
+from diagonal_blocks.runs.progress import status_line
 
 _MAX_STEPS = 200
+_ON_BOUNDARY = "not excluded: it lies on the boundary, where neither verdict can be proved"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Bisection:
-    """The two ends of the last interval, each confirmed by a solve.
+    """The two ends of the last interval, each confirmed by a solve. ``proved`` if both are.
 
-    ``directory`` is the folder of the solve at ``excluded``, for ``certify``.
+    ``directory`` is the folder of the solve at ``excluded``, for ``certify``. If ``boundary``, the
+    gap ``allowed`` is only not excluded: it lies on the boundary, as a free theory does.
+
+    >>> from diagonal_blocks.bootstrap import single
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     problem = Problem(single("0.52"), d=3, order=3)
+    ...     found = bisect(problem, folder, sector="even", spin=0, between=(1, 2), width=0.2)
+    >>> found.allowed, found.excluded, found.proved
+    (11/8, 3/2, True)
     """
 
     allowed: fmpq
     excluded: fmpq
     directory: Path
+    proved: bool = False
+    solver: SolverName = "sdpb"
+    boundary: bool = False
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        low, high = exact_text(self.allowed), exact_text(self.excluded)
+        return f"the largest gap lies between {low} and {high}", [
+            ("allowed", f"{low} ({_ON_BOUNDARY})" if self.boundary else low),
+            ("excluded", f"{high} (functional in {self.directory})"),
+            ("proved", "both ends" if self.proved else "the excluded end only"),
+            ("solver", SOLVERS[self.solver]),
+        ]
+
+    def __repr__(self) -> str:
+        return summary_text(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return summary_html(*self._summary(), "good" if self.proved else "unsure")
 
 
-def _short_midpoint(low: fmpq, high: fmpq) -> fmpq:
+def short_midpoint(low: fmpq, high: fmpq) -> fmpq:
     """A decimal with few digits, off the middle by at most 1/100 of the interval."""
     scale = 1
     while (high - low) * scale < 50:
@@ -41,7 +74,7 @@ def _short_midpoint(low: fmpq, high: fmpq) -> fmpq:
     return fmpq(((low + high) * scale / 2 + fmpq(1, 2)).floor(), scale)
 
 
-def _interval(between: tuple[object, object], width: object) -> tuple[fmpq, fmpq, fmpq]:
+def read_interval(between: tuple[object, object], width: object) -> tuple[fmpq, fmpq, fmpq]:
     if not isinstance(between, tuple | list) or len(between) != 2:
         raise InputError(f"between is a pair (low, high), not {between!r}")
     low, high = (rational(end, "an end of the interval") for end in between)
@@ -53,62 +86,130 @@ def _interval(between: tuple[object, object], width: object) -> tuple[fmpq, fmpq
     return low, high, goal
 
 
+class _Steps:
+    """The verdicts on the gaps tried so far.
+
+    SDPB solves each in a folder. The built-in solver only notes its verdicts, and leaves the
+    proofs, which cost more than a step, to the two ends.
+    """
+
+    def __init__(self, at: Callable[[fmpq], Problem], folder: Path, solver: Solver) -> None:
+        self.at, self.folder, self.solver = at, folder, solver
+        self.guess: Callable[[Problem], Step] | None = getattr(solver, "step", None)
+        self.noted = bisection_json.read_steps(folder / STEPS) if self.guess else {}
+        self.solved: dict[fmpq, Solution] = {}
+
+    def verdict(self, gap: fmpq) -> str:
+        if gap not in self.noted and self.guess is not None:
+            self._note(gap, self.guess(self.at(gap)))
+        return (
+            self.confirmed(gap) if self.noted.get(gap) in (None, "undecided") else self.noted[gap]
+        )
+
+    def confirmed(self, gap: fmpq) -> str:
+        if gap not in self.solved:
+            place = self.folder / f"gap-{exact_text(gap).replace('/', '_')}"
+            found = self.solved[gap] = self.solver.solve(self.at(gap), place)
+            self._note(gap, "boundary" if found._boundary else found.verdict)
+        return self.noted[gap]
+
+    def _note(self, gap: fmpq, verdict: str) -> None:
+        self.noted[gap] = verdict
+        if self.guess is not None:
+            bisection_json.write_steps(self.folder / STEPS, self.noted)
+
+
+def _narrowed(
+    steps: _Steps, low: fmpq, high: fmpq, goal: fmpq, show: Callable[[str], None]
+) -> tuple[fmpq, fmpq]:
+    while high - low > goal:
+        show(f"between {exact_text(low)} and {exact_text(high)}")
+        middle = short_midpoint(low, high)
+        verdict = steps.verdict(middle)
+        _require_decided(steps, middle, low, high)
+        low, high = (low, middle) if verdict == "excluded" else (middle, high)
+    return low, high
+
+
+def _require_decided(steps: _Steps, gap: fmpq, low: fmpq, high: fmpq) -> None:
+    if steps.noted[gap] == "undecided":
+        found = steps.solved[gap]
+        raise BlockError(
+            f"the gap {exact_text(gap)} is undecided ({found.reason}), so the bisection stops "
+            f"between {exact_text(low)} and {exact_text(high)}. See {found.directory}"
+        )
+
+
+def bisect_with(
+    solver: Solver,
+    problem: Problem,
+    directory: str | os.PathLike[str],
+    place: tuple[str, object],
+    interval: tuple[fmpq, fmpq, fmpq],
+    progress: bool,
+) -> Bisection:
+    first, last, goal = interval
+    lowest = problem.with_gap(*place, first)
+    # The ends are left out of the folder's identity, so that one folder can serve a second search.
+    (moving,) = placed_gaps([Gap(*place, first)], problem.system, problem.d)
+    fixed = lowest.replace(gaps=[gap for gap in lowest.gaps if gap != moving])
+    name = moving.sector.lower() if fixed.released_only else moving.sector
+    identity = {**problem_record(fixed), "bisect": f"{name}, spin {moving.spin or 0}"}
+    with (
+        output_folder(directory, identity, ("gap-*", "blocks", STEPS, BISECTION)) as folder,
+        status_line("bisection", progress) as show,
+    ):
+        if isinstance(solver, SdpbSession) and solver.engine.cache is None:
+            solver.engine = replace(solver.engine, cache=folder / "blocks")
+        steps = _Steps(lambda gap: problem.with_gap(*place, gap), folder, solver)
+        while True:
+            low, high = _narrowed(steps, first, last, goal, show)
+            show(f"confirming {exact_text(low)} and {exact_text(high)}")
+            # An end that never moved has not been solved yet, and a proof may overturn a note.
+            holds = steps.confirmed(high) == "excluded"
+            _require_decided(steps, high, low, high)
+            if not holds and high == last:
+                raise BlockError(f"the upper end {exact_text(high)} is still allowed: end higher")
+            if holds and steps.confirmed(low) != "excluded":
+                break
+            if holds and low == first:
+                raise BlockError(
+                    f"the lower end {exact_text(low)} is already excluded: start lower"
+                )
+        _require_decided(steps, low, low, high)
+        below, above = steps.solved[low], steps.solved[high]
+        folders = [Path(end.directory or folder) for end in (below, above)]
+        bisection_json.write_ends(folder / BISECTION, (low, high), [f.name for f in folders])
+        proved = below.proved and above.proved
+        return Bisection(low, high, folders[1], proved, above.solver, below._boundary)
+
+
 def bisect(
     problem: Problem,
     directory: str | os.PathLike[str],
     *,
     sector: str,
-    spin: object,
+    spin: object = None,
     between: tuple[object, object],
     width: object,
-    solver: installation.Sdpb | None = None,
+    solver: Sdpb | str | None = None,
     **run: Unpack[RunOptions],
 ) -> Bisection:
     """Narrow down the largest allowed gap on one spin of a sector, to ``width`` or less.
 
-    Each step is a ``solve`` in a folder of its own, so running again repeats none. A step that is
-    undecided, or an interval that does not hold the boundary, raises ``BlockError``. With SDPB::
-
-        problem = load_problem("examples/scalar-gap.toml")
-        bisect(problem, "run", sector="even", spin=0, between=(1, 2), width=0.1).excluded  # 3/2
+    ``solver`` and ``run`` are as for ``solve``. Running again repeats no finished step. A gap on
+    the boundary counts as not excluded. Any other undecided step, or an interval that does not
+    hold the largest gap, raises ``BlockError``. `Bisection` has an example.
     """
+    engine = Engine(**run)
+    if isinstance(problem, Problem):
+        require_no_objective(problem)
+        interval = read_interval(between, width)
+        problem.with_gap(sector, spin, interval[0])
+    chosen = chosen_solver(problem, solver, engine)
+    return bisect_with(chosen, problem, directory, (sector, spin), interval, engine.progress)
+
+
+def require_no_objective(problem: Problem) -> None:
     if problem.objective is not None:
         raise InputError("bisect asks which gaps are allowed: remove the problem's objective")
-    low, high, goal = _interval(between, width)
-    lowest = problem.with_gap(sector, spin, low)
-    solve, engine = chosen_solver(solver), Engine(**run)
-    # The ends are left out of the folder's identity, so that one folder can serve a second search.
-    moving = Gap(sector, spin, low)
-    fixed = lowest.replace(gaps=[gap for gap in lowest.gaps if gap != moving])
-    identity = problem_record(fixed) | {"bisect": f"{moving.sector}, spin {moving.spin}"}
-    steps = int(((high - low) / goal).ceil() - 1).bit_length()
-    with (
-        output_folder(directory, identity, ("gap-*", "blocks")) as folder,
-        progress_bar("bisection", max(steps, 1), engine.progress) as advance,
-    ):
-        engine = replace(engine, progress=False, cache=engine.cache or folder / "blocks")
-        verdicts: dict[fmpq, Solution] = {}
-
-        def excludes(gap: fmpq) -> bool:
-            if gap not in verdicts:
-                place = folder / f"gap-{exact_text(gap).replace('/', '_')}"
-                step = problem.with_gap(sector, spin, gap)
-                verdicts[gap] = solve(step, place, engine)
-            if verdicts[gap].verdict == "undecided":
-                raise BlockError(
-                    f"the gap {exact_text(gap)} is undecided ({verdicts[gap].reason}), so the "
-                    f"bisection stops between {exact_text(low)} and {exact_text(high)}. "
-                    f"See {verdicts[gap].directory / installation.LOG}"
-                )
-            return verdicts[gap].verdict == "excluded"
-
-        while high - low > goal:
-            middle = _short_midpoint(low, high)
-            low, high = (low, middle) if excludes(middle) else (middle, high)
-            advance(1)
-        # An end that never moved has not been solved yet.
-        if excludes(low):
-            raise BlockError(f"the lower end {exact_text(low)} is already excluded: start lower")
-        if not excludes(high):
-            raise BlockError(f"the upper end {exact_text(high)} is still allowed: end higher")
-        return Bisection(low, high, verdicts[high].directory)

@@ -1,33 +1,98 @@
 """One problem, and the choice of its solver."""
 
 import os
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from flint import fmpq
+
+from diagonal_blocks.arithmetic.numbers import rational, short_text
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
+from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solution, Solver
+from diagonal_blocks.errors import InputError, LimitError
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
+DEFAULT_ACCURACY = fmpq(1, 10**12)
+BEST_ACCURACY = fmpq(1, 10**25)
 
-def chosen_solver(solver: installation.Sdpb | None) -> Solver:
+
+class SdpbSession:
+    """Runs of SDPB in turn, each of which may start from the one before."""
+
+    def __init__(self, solver: Sdpb, engine: Engine) -> None:
+        self.installation, self.engine = installation.locate(solver), engine
+        self._previous: Path | None = None
+
+    def solve(self, problem: Problem, directory: Path | None) -> Solution:
+        if directory is None:
+            raise InputError('SDPB needs a folder: give one, or solver="builtin"')
+        solution = driver.solve(self.installation, problem, directory, self.engine, self._previous)
+        self._previous = directory
+        return solution
+
+
+def chosen_solver(
+    problem: Problem,
+    solver: Sdpb | str | None,
+    engine: Engine,
+    accuracy: object = None,
+    has_folder: bool = True,
+) -> Solver:
     """Find the solver and check its options, before any long work."""
-    return partial(driver.solve, installation.locate(solver or installation.Sdpb()))
+    if not isinstance(problem, Problem):
+        raise InputError(f"a Problem is needed, not {type(problem).__name__}: see load_problem")
+    if solver is None:
+        as_released = problem.released_only and has_folder and accuracy is None
+        solver = "sdpb" if as_released and installation.is_installed() else "builtin"
+    name = "sdpb" if isinstance(solver, Sdpb) else str(solver).strip().lower()
+    if name == "sdpb":
+        if accuracy is not None:
+            raise InputError("accuracy is for the built-in solver: SDPB has dualityGapThreshold")
+        return SdpbSession(solver if isinstance(solver, Sdpb) else Sdpb(), engine)
+    if name not in ("builtin", "built-in"):
+        raise InputError(f"unknown solver {solver!r}; choose from builtin, sdpb")
+    from diagonal_blocks.bootstrap.solvers.builtin import session
+
+    session.require_size(problem)
+    return session.Session(engine, _accuracy(accuracy))
+
+
+def _accuracy(value: object) -> fmpq:
+    accuracy = DEFAULT_ACCURACY if value is None else rational(value, "accuracy")
+    if not 0 < accuracy < 1:
+        raise InputError(
+            f"accuracy is a relative distance between 0 and 1, not {short_text(accuracy)}"
+        )
+    if accuracy < BEST_ACCURACY:
+        raise LimitError("accuracy is beyond the limit of 1e-25")
+    return accuracy
 
 
 def solve(
     problem: Problem,
-    directory: str | os.PathLike[str],
+    directory: str | os.PathLike[str] | None = None,
     *,
-    solver: installation.Sdpb | None = None,
+    solver: Sdpb | str | None = None,
+    accuracy: object = None,
     **run: Unpack[RunOptions],
 ) -> Solution:
-    """Write the input into ``directory``, run SDPB and read its answer.
+    """Decide whether a spectrum is allowed or, with an objective, find the best bound.
 
-    The folder keeps ``problem.json``, ``functional.json`` and ``sdpb.log``. A decided run is not
-    repeated unless the solver's options change. ``run`` is as for ``write_pmp``. With SDPB::
+    ``solver`` is ``"builtin"``, ``"sdpb"`` or an `Sdpb`. Left out, it is SDPB if that is installed,
+    there is a folder and the problem has a list of spins and only keys of release 0.1.
+    ``accuracy`` is the relative distance between ``attained`` and ``bound``, 1e-12 by default.
+    ``directory`` keeps the problem and the proofs, and a decided run is not repeated. ``run`` is
+    as for ``write_pmp``.
 
-        solve(load_problem("examples/stress-tensor.toml"), "run").bound  # 0.28388466632835...
+    >>> from diagonal_blocks.bootstrap import Operator, single
+    >>> problem = Problem(single("0.52"), d=3, order=3, objective=Operator("even", 2, 3))
+    >>> solution = solve(problem, accuracy="1e-6")
+    >>> solution.verdict, solution.proved, round(solution.bound, 4)
+    ('optimal', True, Decimal('0.3725'))
     """
-    return chosen_solver(solver)(problem, Path(directory), Engine(**run))
+    folder = None if directory is None else Path(directory)
+    chosen = chosen_solver(problem, solver, Engine(**run), accuracy, folder is not None)
+    return replace(chosen.solve(problem, folder), _quantity=problem.quantity[:2])
