@@ -78,7 +78,7 @@ def _missing_spins(run: Attempts, outcome: _Outcome) -> set[int]:
     settled = feasible or result.reason == sdpb_output.OPTIMAL
     if not settled or outcome.solution.verdict == "allowed":
         return set()
-    failing = (check.spin for check in certificate.failures if check.role in ("continuum", "tail"))
+    failing = (check.spin for check in certificate.failures if check.role == "continuum")
     return spin_ladder.rungs(run.problem, failing) - set(run.ladder)
 
 

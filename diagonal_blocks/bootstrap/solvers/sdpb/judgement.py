@@ -13,6 +13,7 @@ from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Ending
 from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.formats import sdpb_output
 from diagonal_blocks.formats.sdpb_output import Result
+from diagonal_blocks.limits import MAX_SPIN
 
 _BOUND_DIGITS = 30
 _LEAST_SIZE = 10**30  # SDPB starts its search among functionals of size 1e20
@@ -49,7 +50,10 @@ def _objection(certificate: Certificate) -> str:
     violated = [check for check in certificate.failures if check.status == "violated"]
     check = (violated or certificate.failures)[0]
     finding = "refuted" if violated else "could not confirm"
-    return f"the checker {finding} its functional in sector {check.sector!r} at spin {check.spin}"
+    place = f"{'from' if check.role == 'tail' else 'at'} spin {check.spin}"
+    if check.spin > MAX_SPIN:
+        place += f" (SDPB can be given spins up to {MAX_SPIN} only)"
+    return f"the checker {finding} its functional in sector {check.sector!r} {place}"
 
 
 def _cause(ending: Ending, result: Result, certificate: Certificate) -> str:
