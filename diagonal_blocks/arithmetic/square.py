@@ -7,6 +7,7 @@ Boxes are halved in double precision, always rounding down. Lemma 5 of docs/proo
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import comb, frexp
@@ -22,7 +23,9 @@ MAX_DEGREE = 500  # with it, no product of an entry of a box and a weight underf
 _TINY = 2.0**-500
 _SLACK = 2.0**-42  # four times what a sum of MAX_DEGREE + 1 rounded products can lose
 _FADED = 2.0**-32
+_DOUBLINGS = 13  # of the exponent: out to 2^4096
 
+Point = tuple[fmpq | None, fmpq | None]  # X and Y, with None for infinity
 Floats = Any  # a NumPy array
 
 
@@ -73,12 +76,15 @@ class Box(NamedTuple):
         """Whether rounding may be what makes some coefficient negative."""
         return bool(((self.low < 0) & (self.low > -_FADED * self.size - 4 * _TINY)).any())
 
-    def negative_corners(self) -> Iterator[tuple[int, int, bool]]:
-        """Which end of each side, and whether the whole enclosure is negative there."""
+    def corner(self, i: int, j: int) -> Point:
+        return self.sides[0].end(i), self.sides[1].end(j)
+
+    def negative_corners(self) -> Iterator[tuple[Point, bool]]:
+        """Those where `low` is negative, and whether the whole enclosure is."""
         for i in 0, 1:
             for j in 0, 1:
                 if self.low[-i, -j] < 0:
-                    yield i, j, self.low[-i, -j] + self.width[-i, -j] < 0
+                    yield self.corner(i, j), self.low[-i, -j] + self.width[-i, -j] < 0
 
     def halves(self, axis: int) -> list[Box]:
         arrays = np.stack([rounded_down(self.low), self.width, self.size])
@@ -126,13 +132,31 @@ class Square:
         self.degrees = length - 1, len(columns) - 1
         self._coefficients = arb_mat(padded).transpose()
 
-    def point(self, sides: tuple[Side, Side], i: int, j: int) -> tuple[fmpq | None, fmpq | None]:
-        """x and y at a corner. None is infinity."""
-        across, up = sides[0].end(i), sides[1].end(j)
-        x = None if across is None else self.scale * across
+    def height(self, point: Point) -> fmpq | None:
+        """The y of a point. None is infinity."""
+        across, up = point
         if up == 0:
-            return x, fmpq(0)
-        return x, None if x is None or up is None else up * (self.scale + x)
+            return fmpq(0)
+        return None if across is None or up is None else self.scale * up * (1 + across)
+
+    def negative_towards(self, corner: Point) -> fmpq | None:
+        """About the least y, on the way to a corner at infinity, with a negative enclosure."""
+
+        def point(k: int) -> list[fmpq]:
+            return [fmpq(2) ** k if end is None else end for end in corner]
+
+        def is_negative(k: int) -> bool:
+            left, right = (
+                arb_mat([[arb(value) ** power for power in range(degree + 1)]])
+                for value, degree in zip(point(k), self.degrees, strict=True)
+            )
+            return bool((left * self._coefficients * right.transpose())[0, 0] < 0)
+
+        far = next((1 << k for k in range(_DOUBLINGS) if is_negative(1 << k)), None)
+        if far is None:
+            return None
+        across, up = point(bisect_left(range(far), True, far // 2, key=is_negative))
+        return self.height((across, up))
 
     def box(self, sides: tuple[Side, Side] = (Side(), Side())) -> Box:
         """A box straight from the balls."""

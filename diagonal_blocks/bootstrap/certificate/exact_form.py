@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import lcm, prod
+from math import lcm
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -113,10 +113,11 @@ class ExactForm:
         moments = [total * chain_unit(*ab) for ab in self.families for total in sums[ab]]
 
         def enclosed(expansion: Expansion) -> arb_poly:
-            total = arb_poly()
-            for factors, parts in expansion.items():
-                weight = sum((balls(p) * arb(4) ** arb(e) for e, p in parts), arb_poly())
-                total += prod((moments[k] for k in factors), start=weight)
+            """By Horner's rule, because the products of two long polynomials are the cost."""
+            total = sum((balls(p) * arb(4) ** arb(e) for e, p in expansion.get((), [])), arb_poly())
+            for k in sorted({factors[0] for factors in expansion if factors}):
+                rest = {key[1:]: parts for key, parts in expansion.items() if key[:1] == (k,)}
+                total += moments[k] * enclosed(rest)
             return total
 
         size = range(self.size)

@@ -3,8 +3,6 @@
 from collections import deque
 from typing import TYPE_CHECKING, Literal
 
-from flint import fmpq
-
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.certificate.action import on_quadrant
 from diagonal_blocks.bootstrap.certificate.checks import Check
@@ -13,13 +11,14 @@ from diagonal_blocks.enclosure.moments import GUARD_BITS
 from diagonal_blocks.enclosure.quadrant import Quadrant
 
 if TYPE_CHECKING:
-    from diagonal_blocks.arithmetic.square import Box, Square
+    from diagonal_blocks.arithmetic.square import Box, Point, Square
 
 ACCURACIES = (40, 60, 90, 135, 200)  # the cost grows as their fourth power
 MAX_BOXES = 20_000
 MAX_SINGLES = 200
 _BOXES_AFTER_A_VIOLATION = 150
-_FAR_FACTORS = (4, 32, 1024)
+_MAX_VIOLATIONS = 6
+_FAR_FACTORS = (1, 4, 64, 4096)
 
 Outcome = Literal["covered", "too wide", "stuck"]
 
@@ -63,8 +62,9 @@ class _Search:
         return "covered"
 
     def _cover(self, square: "Square") -> Outcome:
-        pending, left, far = deque([square.box()]), MAX_BOXES, False
-        while pending and left and len(self.singles) < MAX_SINGLES:
+        pending, left = deque([square.box()]), MAX_BOXES
+        unsure: set[Point] = set()  # corners at which the enclosure holds zero
+        while pending and left and not self._has_enough:
             box, left = pending.popleft(), left - 1
             if box.is_faded:
                 box = square.box(box.sides)
@@ -74,43 +74,54 @@ class _Search:
                 for spin in spins:
                     self._is_violated(spin)
                 continue
-            corners = [(square.point(box.sides, i, j), s) for i, j, s in box.negative_corners()]
-            if not self.violations and not all(sure for _, sure in corners):
+            corners = dict(box.negative_corners())
+            # One such point is no obstacle if thin boxes can hold it: they are checked finely.
+            unsure.update(point for point, sure in corners.items() if not sure)
+            if (len(unsure) > 1 or None in map(square.height, unsure)) and not self.violations:
                 return "too wide"
-            finite = [y for (x, y), sure in corners if sure and x is not None and y is not None]
-            far |= len(finite) < len(corners)
-            if sum(self._is_violated(self._nearest(y), roughly=True) for y in finite):
+            if sum(self._fails_at(square, point) for point, sure in corners.items() if sure):
                 left = min(left, _BOXES_AFTER_A_VIOLATION)
-            else:
-                pending += box.halves(self._axis_of_spin(square, box)) if finite else box.split()
-        if self.violations and far:
-            for spin in [max(self.violations) * factor for factor in _FAR_FACTORS]:
-                self._is_violated(self._nearest(fmpq(spin - self.first)))
+            else:  # A negative corner lies between two spins, so the box must get thinner.
+                pending += box.halves(_axis_of_spin(square, box)) if corners else box.split()
         return "stuck" if pending or self.violations else "covered"
 
-    def _nearest(self, y: fmpq) -> int:
-        return self.first + 2 * int(((y + 1) / 2).floor())
+    @property
+    def _has_enough(self) -> bool:
+        return len(self.singles) >= MAX_SINGLES or len(self.violations) >= _MAX_VIOLATIONS
 
     def _few_spins(self, square: "Square", box: "Box") -> range | None:
         """The spins of this parity in the closed box, unless it is thick."""
-        low, high = (square.point(box.sides, end, end)[1] for end in (0, 1))
+        low, high = (square.height(box.corner(end, end)) for end in (0, 1))
         if low is None or high is None or high - low > 2:
             return None
         return range(self.first + 2 * int((low / 2).ceil()), self.first + int(high.floor()) + 1, 2)
 
-    def _axis_of_spin(self, square: "Square", box: "Box") -> int:
-        """Along which side the spin changes more."""
-        across, up = square.point(box.sides, 1, 0)[1], square.point(box.sides, 0, 1)[1]
-        if box.sides[0].end(1) is None:
-            return 0
-        return int(up is None or (across is not None and up >= across))
+    def _fails_at(self, square: "Square", corner: "Point") -> bool:
+        """Whether a spin near a negative corner is violated, or some on the way to it."""
+        if (y := square.height(corner)) is not None:
+            heights = [y]
+        elif (y := square.negative_towards(corner)) is not None:
+            heights = [y * factor for factor in _FAR_FACTORS]
+        else:
+            return False
+        spins = [self.first + 2 * int(((y + 1) / 2).floor()) for y in heights]
+        return sum(self._is_similar(spin) or self._is_violated(spin) for spin in spins) > 0
 
-    def _is_violated(self, spin: int, roughly: bool = False) -> bool:
-        """Checks one spin. With `roughly`, a known violation at a similar spin is enough."""
-        if roughly and any(4 * abs(spin - known) < known for known in self.violations):
-            return True
+    def _is_similar(self, spin: int) -> bool:
+        """Whether a violation is known near this spin, so that one more would say little."""
+        return any(2 * max(spin, known) < 3 * min(spin, known) for known in self.violations)
+
+    def _is_violated(self, spin: int) -> bool:
         if spin not in self.singles:
             self.singles[spin] = self.claims.continuum((self.sector, spin))
             if self.singles[spin].status == "violated":
                 self.violations.append(spin)
         return spin in self.violations
+
+
+def _axis_of_spin(square: "Square", box: "Box") -> int:
+    """The side along which the spin changes more."""
+    across, up = square.height(box.corner(1, 0)), square.height(box.corner(0, 1))
+    if box.sides[0].end(1) is None or across is None:
+        return 0
+    return int(up is None or up >= across)
