@@ -2,7 +2,7 @@
 
 The substitution x = scale · X, y = scale · Y (1 + X) keeps the quadrant, and turns each way of
 going to infinity into an edge or a corner: Y = ∞ is large y at fixed x, and X = ∞ holds the rays.
-Boxes are halved in double precision, always rounding down. Lemma 5 of docs/proofs/all-spins.md.
+Boxes are halved in double precision, always rounding down. Lemma 2 of docs/proofs/all-spins.md.
 """
 
 from __future__ import annotations
@@ -90,10 +90,10 @@ class Box(NamedTuple):
         arrays = np.stack([rounded_down(self.low), self.width, self.size])
         halves = []
         for which, weights in enumerate(_halving(self.low.shape[axis] - 1)):
-            low, width, size = arrays @ weights.T if axis else weights @ arrays
+            half = arrays @ weights.T if axis else weights @ arrays
             x, y = (s.half(which) if k == axis else s for k, s in enumerate(self.sides))
-            factor = 2.0 ** -max(frexp(size.max())[1], -400)
-            halves.append(Box((x, y), low * factor, width * factor, size * factor))
+            # A power of two keeps the largest entry near 1, so nothing ever overflows.
+            halves.append(Box((x, y), *np.ldexp(half, -frexp(np.abs(half).max())[1])))
         return halves
 
     def split(self) -> list[Box]:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from diagonal_blocks.cli.run_options import Jobs, Scheduler
+from diagonal_blocks.errors import InputError
 
 
 def certify(
@@ -30,6 +31,10 @@ def certify(
         str | None,
         typer.Option("--spins", metavar="LIST", help="Check these too: 21-100, or all."),
     ] = None,
+    allowed: Annotated[
+        bool,
+        typer.Option("--allowed", help="Check the stored solution, in place of the functional."),
+    ] = False,
     plot: Annotated[
         Path | None,
         typer.Option("--plot", metavar="FILE", help="Draw the functional: .png, .pdf or .svg."),
@@ -47,17 +52,20 @@ def certify(
     if plot is not None:
         from diagonal_blocks.display.figures import check_output
 
+        if allowed:
+            raise InputError("--plot draws a functional, and --allowed checks none")
         check_output(plot)
     certificate = bootstrap.certify(
         source,
         functional,
         spins=() if spins is None else spins,
+        allowed=allowed,
         jobs=jobs,
         scheduler=scheduler,
         progress=True,
     )
     print(json.dumps(certificate.as_json(), indent=2) if as_json else certificate)
-    if plot is not None:
+    if plot is not None and isinstance(certificate, bootstrap.Certificate):
         certificate.plot(plot)
     if not certificate.proved:
         raise typer.Exit(1)

@@ -116,3 +116,23 @@ def test_too_few_poles_overstate_a_bound_and_a_margin_repairs_it(tmp_path):
     assert crude.bound < best - Decimal("1e-5")
     repaired = solve(problem.replace(poles=3, margin="1e-4"), tmp_path / "repaired")
     assert best < certify(repaired.directory).bound < best + Decimal("1e-3")
+
+
+def test_all_spins_and_a_saved_certificate(folder, capsys):
+    assert command("certify", folder, "--spins", "all", "--json") == 1
+    text = capsys.readouterr().out
+    assert json.loads(text)["all_spins"] is True
+    (folder / "saved.json").write_text(text)
+    assert command("certify", folder / "saved.json", "--json") == 1
+    assert json.loads(capsys.readouterr().out)["checks"] == json.loads(text)["checks"]
+
+
+def test_an_allowed_run_is_checked_with_its_own_flag(tmp_path, capsys):
+    (tmp_path / "quick.toml").write_text(QUICK.replace("2.5", "1.1"))
+    solve(load_problem(tmp_path / "quick.toml"), tmp_path / "run", solver="builtin")
+    assert command("certify", tmp_path / "run") == 2
+    assert "--allowed" in capsys.readouterr().err
+    assert command("certify", tmp_path / "run", "--allowed", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["proved"] is True
+    for extra in ["--spins", "all"], ["--plot", tmp_path / "alpha.png"]:
+        assert command("certify", tmp_path / "run", "--allowed", *extra) == 2

@@ -10,7 +10,7 @@ from diagonal_blocks import Block
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
 from diagonal_blocks.bootstrap.vectors import operator_matrix
-from diagonal_blocks.enclosure import moments
+from diagonal_blocks.enclosure import moments, quadrant
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -71,7 +71,8 @@ def assert_witness(problem, alpha, check):
 
 def without_cache(monkeypatch):
     """Neither read the kept series nor spoil them."""
-    monkeypatch.setattr(moments, "_series", moments._series.__wrapped__)
+    for module in moments, quadrant:
+        monkeypatch.setattr(module, "_series", module._series.__wrapped__)
 
 
 def without_tails(monkeypatch):

@@ -1,14 +1,16 @@
 """From a problem and a functional to a certificate."""
 
+import os
 from collections.abc import Collection, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import partial
-from typing import Unpack
+from typing import Literal, Unpack, overload
 
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value, precision
 from diagonal_blocks.bootstrap.assumptions import SpinSet, spin_set
+from diagonal_blocks.bootstrap.certificate.allowed import AllowedCertificate, certify_allowed
 from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.claims import Claims, signed
 from diagonal_blocks.bootstrap.certificate.exact_form import Functional
@@ -17,6 +19,7 @@ from diagonal_blocks.bootstrap.certificate.report import Certificate
 from diagonal_blocks.bootstrap.certificate.sources import PathLike, read_source
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.problem import Problem, read_spins
+from diagonal_blocks.errors import InputError
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
 Place = tuple[str, int]  # a sector and a spin
@@ -24,13 +27,36 @@ Place = tuple[str, int]  # a sector and a spin
 _BOUND_DIGITS = 40
 
 
+@overload
 def certify(
     source: PathLike | Problem,
     functional: PathLike | Iterable[object] | None = None,
     *,
     spins: str | Iterable[object] = (),
+    allowed: Literal[False] = False,
     **run: Unpack[RunOptions],
-) -> Certificate:
+) -> Certificate: ...
+
+
+@overload
+def certify(
+    source: PathLike,
+    functional: PathLike | None = None,
+    *,
+    spins: str | Iterable[object] = (),
+    allowed: bool,
+    **run: Unpack[RunOptions],
+) -> Certificate | AllowedCertificate: ...
+
+
+def certify(
+    source: PathLike | Problem,
+    functional: PathLike | Iterable[object] | None = None,
+    *,
+    spins: str | Iterable[object] = (),
+    allowed: bool = False,
+    **run: Unpack[RunOptions],
+) -> Certificate | AllowedCertificate:
     """Prove or refute, against the true blocks, that a functional excludes or bounds.
 
     ``source`` is the folder that ``solve`` left, or a certificate saved as JSON. With
@@ -39,12 +65,21 @@ def certify(
     of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
     problem's own. ``run`` is as for ``write_pmp``.
 
+    With ``allowed``, the folder's solution of the truncated equations is checked instead.
+
     >>> from diagonal_blocks.bootstrap import Gap, Problem, single
     >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-4", gaps=[Gap("even", 0, 4)])
     >>> certify(problem, [-1, 1, 0]).proved
     False
     """
     engine = Engine(**run)
+    if allowed:
+        if functional is not None or spins != () or not isinstance(source, str | os.PathLike):
+            raise InputError(
+                "allowed rechecks the solution in the folder of a solve: it takes that folder, "
+                "and neither a functional nor spins"
+            )
+        return certify_allowed(source, engine)
     problem, alpha, earlier = read_source(source, functional)
     return _prove(Claims(Functional(problem, alpha)), engine, [earlier, _further(spins)])
 
@@ -77,13 +112,19 @@ def _prove(claims: Claims, engine: Engine, further: Sequence[SpinSet]) -> Certif
     if problem.target is None and problem.unit != problem.system.identity:
         checks.append(claims.isolated([problem.unit]))  # the solver's verdict covers it too
     checks += map(claims.interval, problem.intervals)
-    checks += engine.map(claims.continuum, places, "certifying")
-    for found in engine.map(partial(check_tail, claims), tails, "certifying all spins"):
-        checks += [check for check in found if check not in checks]
+    tasks = [(place, False) for place in places] + [(place, True) for place in tails]
+    found = engine.map(partial(_continua, claims), tasks, "certifying")
+    # A tail may fail at a spin that is also listed.
+    checks += {(c.role, c.sector, c.spin): c for each in found for c in each}.values()
     covered = tuple(sorted({*listed, *(spin for _, spin in places)}))
     if any(check.status != "proved" for check in checks):
         bound = None
     return Certificate(problem, covered, tuple(checks), bound, alpha, start)
+
+
+def _continua(claims: Claims, task: tuple[Place, bool]) -> list[Check]:
+    place, is_tail = task
+    return check_tail(claims, place) if is_tail else [claims.continuum(place)]
 
 
 def _places(

@@ -54,12 +54,15 @@ class _Search:
             self.claims.functional, self.sector, self.quadrant, bits, expanded=True
         )
         self.pole = action.denominator[0, 0] == 0
+        result: Outcome = "covered"
         for rows in action.minors.values():
             square = Square(rows, self.first)
-            outcome = self._cover(square) if max(square.degrees) <= MAX_DEGREE else "stuck"
-            if outcome != "covered":
+            # Without rows the minor is zero throughout, and Sylvester's criterion says nothing.
+            outcome = self._cover(square) if rows and max(square.degrees) <= MAX_DEGREE else "stuck"
+            if outcome == "too wide" or self.violations:
                 return outcome
-        return "covered"
+            result = result if outcome == "covered" else outcome
+        return result
 
     def _cover(self, square: "Square") -> Outcome:
         pending, left = deque([square.box()]), MAX_BOXES

@@ -221,7 +221,7 @@ def _advice(certificate: Certificate) -> list[str]:
     return [
         "If the solver said excluded or optimal, its functional has too little room for the error "
         "of the blocks that it saw. Solve again with --solver builtin, or give SDPB a --margin "
-        "(docs/sdpb.md). If it said allowed, there is no functional to prove."
+        "(docs/sdpb.md). If it said allowed, no functional exists to prove."
     ]
 
 

@@ -14,6 +14,7 @@ from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, _from_record, load_problem
 from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.formats.allowed_json import ALLOWED
 from diagonal_blocks.formats.problem_record import read_record
 from diagonal_blocks.limits import MAX_SPIN
 
@@ -44,6 +45,12 @@ def read_source(
             raise InputError(
                 f"only a saved certificate, or the folder of a solve with its {FUNCTIONAL}, holds "
                 "a functional: with a problem or SDPB's input, give the functional too"
+            )
+        folder = Path(source).expanduser()
+        if (folder / ALLOWED).is_file() and not (folder / FUNCTIONAL).is_file():
+            raise InputError(
+                f"{folder} holds no functional, but a solution of the truncated equations: "
+                "check that with --allowed (allowed=True in Python)"
             )
         return Source(*load_solution(source))
     problem = source if isinstance(source, Problem) else load_problem(_problem_file(source))

@@ -62,7 +62,8 @@ def _detail(check: Check) -> str:
     value = check.value
     if value is None:
         if check.at is None:
-            return ""
+            is_open = check.role == "tail" and check.status == "undecided"
+            return "alpha comes too near zero, or its matrix is singular" if is_open else ""
         with precision(64):
             return f"no sign found near delta = {arb(check.at).str(10, radius=False)}"
     name = "alpha" if len(check.rows) == 1 else f"det of rows {list(check.rows)}"
