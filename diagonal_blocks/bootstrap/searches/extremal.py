@@ -1,0 +1,186 @@
+"""The spectrum at a bound, from the folder of a solve or of a bisection."""
+
+import os
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple, Unpack
+
+from flint import arb
+
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution
+from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.records import RECORD, load_problem
+from diagonal_blocks.bootstrap.searches.clusters import Entry, extremal_operators
+from diagonal_blocks.bootstrap.searches.solving import solve
+from diagonal_blocks.display.notebook import summary_html, summary_text
+from diagonal_blocks.errors import BlockError, InputError, LimitError
+from diagonal_blocks.formats import functional
+from diagonal_blocks.formats.allowed_json import ALLOWED, read_allowed
+from diagonal_blocks.formats.bisection_json import BISECTION, read_ends
+from diagonal_blocks.runs.engine import Engine, RunOptions
+
+_FORMAT = {"format": "diagonal-blocks spectrum", "version": 1}
+_DIGITS, _DIGITS_SHOWN = 15, 8
+_ROWS_SHOWN = 20
+_CAUTION = (
+    "These are estimates of a theory's data, not bounds, and nothing about them is proved.\n"
+    "Trust only the digits that stay when the order rises."
+)
+
+Square = Decimal | tuple[tuple[Decimal, ...], ...]
+
+
+class Estimate(NamedTuple):
+    """One operator. In a sector with several OPE coefficients, ``ope_squared`` is λ λᵀ."""
+
+    sector: str
+    spin: int
+    delta: Decimal
+    ope_squared: Square
+
+
+def _texts(square: Square, digits: int) -> str | list[list[str]]:
+    def text(value: Decimal) -> str:
+        short = value.normalize(Context(prec=digits))
+        return f"{short:e}" if short and short.adjusted() < -3 else f"{short:f}"
+
+    return text(square) if isinstance(square, Decimal) else [list(map(text, r)) for r in square]
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum:
+    """The ``operators`` at a bound, by sector, spin and Δ. They are estimates, and not proved.
+
+    Each has ``sector``, ``spin``, ``delta`` and ``ope_squared``. Printing lists them all, and the
+    short form those of lowest Δ. `spectrum` has an example.
+    """
+
+    problem: Problem
+    operators: tuple[Estimate, ...]
+
+    def as_json(self) -> dict[str, object]:
+        """The data that ``diagonal-blocks spectrum --json`` prints."""
+        operators = [
+            each._asdict()
+            | {"delta": _texts(each.delta, _DIGITS), "ope_squared": _texts(each[3], _DIGITS)}
+            for each in self.operators
+        ]
+        note = " ".join(_CAUTION.split())
+        return _FORMAT | {"note": note, "order": self.problem.order, "operators": operators}
+
+    def _summary(self, most: int) -> tuple[str, list[tuple[object, ...]]]:
+        count, lowest = len(self.operators), sorted(self.operators, key=lambda o: o.delta)[:most]
+        headline = f"Estimated spectrum at order {self.problem.order}: {count} operators"
+        rows: list[tuple[object, ...]] = [("sector", "spin", "delta", "lambda^2")]
+        for each in self.operators:
+            if each in lowest:
+                numbers = (str(_texts(value, _DIGITS_SHOWN)).replace("'", "") for value in each[2:])
+                rows.append((each.sector, each.spin, *numbers))
+        return headline + f", the lowest {most} shown" * (most < count), rows
+
+    def __str__(self) -> str:
+        return f"{summary_text(*self._summary(len(self.operators)))}\n{_CAUTION}"
+
+    def __repr__(self) -> str:
+        return f"{summary_text(*self._summary(_ROWS_SHOWN))}\n{_CAUTION}"
+
+    def _repr_html_(self) -> str:
+        return f"{summary_html(*self._summary(_ROWS_SHOWN))}<p>{_CAUTION}</p>"
+
+
+def _decimal(value: arb) -> Decimal:
+    return Decimal(value.mid().str(_DIGITS, radius=False, more=True))
+
+
+def _estimate(entry: Entry) -> Estimate:
+    rows = tuple(tuple(map(_decimal, row)) for row in entry.square.tolist())
+    square = rows if len(rows) > 1 else rows[0][0]
+    return Estimate(entry.sector, entry.spin, _decimal(arb(entry.delta)), square)
+
+
+def _two_sides(folder: Path) -> list[Path]:
+    """The folders of the solution and of the functional, which for an objective are one."""
+    if (folder / BISECTION).is_file():
+        return read_ends(folder / BISECTION)
+    if not (folder / RECORD).is_file():
+        if any(folder.glob("gap-*")):
+            raise InputError(
+                f"{folder} has no {BISECTION}: run the same bisect again, which keeps its "
+                "finished steps and writes that file at the end"
+            )
+        raise InputError(f"{folder} is not the folder of a solve or of a finished bisection")
+    if load_problem(folder / RECORD).target is None:
+        raise InputError(
+            f"{folder} holds a solve without an objective, and only a bound singles out a "
+            "spectrum: give the folder of a solve with an objective, or of a whole bisection"
+        )
+    return [folder, folder]
+
+
+def _solved_again(folder: Path, scratch: Path, run: RunOptions) -> Path:
+    """SDPB leaves no operators, so its problem goes to the built-in solver."""
+    try:
+        solution = solve(load_problem(folder / RECORD), scratch, solver="builtin", **run)
+    except LimitError as error:
+        raise LimitError(
+            f"SDPB left no operators in {folder}, and its problem is too large to be solved again "
+            "by the built-in solver, which a spectrum needs"
+        ) from error
+    if solution.verdict == "undecided":
+        raise BlockError(
+            f"SDPB left no operators in {folder}, and the built-in solver leaves its problem "
+            f"undecided: {solution.reason}"
+        )
+    return scratch
+
+
+def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
+    if not ((allowing / ALLOWED).is_file() and (excluding / FUNCTIONAL).is_file()):
+        need = (
+            "the verdict optimal"
+            if allowing == excluding
+            else "one end proved allowed and one excluded, which a point on the boundary is not"
+        )
+        raise InputError(f"there is no spectrum to read from {folder}: that needs {need}")
+    problem, alpha = load_solution(excluding)
+    with precision(problem.prec):
+        entries = extremal_operators(problem, read_allowed(allowing / ALLOWED), alpha)
+        estimates = list(map(_estimate, entries))
+    names = [sector.name for sector in problem.system.sectors]
+    estimates.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
+    return Spectrum(problem, tuple(estimates))
+
+
+def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Spectrum:
+    """Estimate the operators and λ² at a bound, from the folder of ``solve`` or ``bisect``.
+
+    The solve needs an objective. A run of SDPB is first repeated by the built-in solver, which
+    takes ``run`` as ``solve`` does. The folder is not changed.
+
+    >>> from diagonal_blocks.bootstrap import bisect, single
+    >>> problem = Problem(single("1/8"), d=2, order=5, spins="0-12")
+    >>> with TemporaryDirectory() as out:
+    ...     _ = bisect(problem, out, sector="even", spin=0, between=(1, 2), width=1e-4, solver="builtin")
+    ...     lowest = spectrum(out).operators[0]
+    >>> round(lowest.delta, 1), round(lowest.ope_squared, 2)
+    (Decimal('1.0'), Decimal('0.25'))
+    """
+    Engine(**run)  # a misspelled option is refused whether or not it is needed
+    if not isinstance(directory, str | os.PathLike):
+        raise InputError(
+            f"spectrum takes the folder given to solve or bisect, not {type(directory).__name__}"
+        )
+    folder = Path(directory).expanduser()
+    sides = _two_sides(folder)
+    origin = functional.found_by(sides[1] / FUNCTIONAL)
+    if not isinstance(origin, dict) or origin.get("program") == "builtin":
+        return _read(folder, *sides)
+    with TemporaryDirectory() as scratch:
+        again = {
+            side: _solved_again(side, Path(scratch, str(number)), run)
+            for number, side in enumerate(dict.fromkeys(sides))
+        }
+        return _read(folder, *(again[side] for side in sides))
