@@ -70,8 +70,10 @@ def spin_set(text: str) -> SpinSet:
     for item in text.split(","):
         if endless := _NO_END.fullmatch(item):
             starts.append(integer(endless[1], "spin", 0, MAX_SPIN))
-        else:
+        elif re.search("[0-9]", item):
             listed.update(spin_list(item))
+        else:
+            raise InputError(f"spins: cannot read {item.strip()[:60]!r}; write all, 0-20 or 0,2,4")
     if not starts:
         return SpinSet(frozenset(listed), None)
     start = min(starts)

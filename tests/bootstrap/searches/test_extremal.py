@@ -1,0 +1,153 @@
+"""Spectra at a bound, against the exact data of the 2d Ising model and against crossing."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from flint import arb
+
+from diagonal_blocks import InputError
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap import (
+    Gap,
+    Operator,
+    Problem,
+    bisect,
+    single,
+    solve,
+    spectrum,
+    z2_mixed,
+)
+from diagonal_blocks.cli.app import run
+
+BUILTIN = {"solver": "builtin", "jobs": 1}
+ISING = Problem(single("1/8"), d=2, order=11, spins="0-24")
+SCALARS = {"sector": "even", "spin": 0, "between": ("0.9", "1.1")}
+SMALL = ISING.replace(order=5, gaps=[Gap("even", 0, 3)], objective=Operator("even", 0, 1))
+
+
+@pytest.fixture(scope="module")
+def ising(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ising")
+    bisect(ISING, folder, **SCALARS, width="1e-8", **BUILTIN)
+    return folder
+
+
+def data(found, sector, spin):
+    at = [each for each in found.operators if (each.sector, each.spin) == (sector, spin)]
+    return [(float(each.delta), each.ope_squared) for each in at]
+
+
+def assert_near(found, exact, relative):
+    assert list(map(float, found)) == pytest.approx(exact, rel=relative)
+
+
+def residual(found):
+    """The largest share of a component of the sum rule that the spectrum leaves unbalanced."""
+    problem, identity = found.problem, found.problem.system.identity
+    size = problem.system.sector(identity.sector).size
+    terms = []
+    with precision(200):
+        for sector, spin, delta, square in [("even", 0, 0, ((1,) * size,) * size), *found.operators]:
+            vector = problem.crossing_vector(sector, spin, delta, prec=100)
+            rows = square if isinstance(square, tuple) else [[square]]
+            for i, row in enumerate(rows):
+                terms += [[x * arb(str(w)) for x in vector[i][j]] for j, w in enumerate(row)]
+        columns = zip(*terms, strict=True)
+        return max(float(abs(sum(each)) / sum(map(abs, each))) for each in columns)
+
+
+def test_the_2d_ising_model(ising):
+    found = spectrum(ising)
+    epsilon, second, *_ = data(found, "even", 0)
+    assert_near(epsilon, [1, 1 / 4], 1e-3)
+    assert_near(second, [4, 1 / 4096], 0.06)
+    assert_near(data(found, "even", 2)[0], [2, 1 / 32], 2e-3)
+    assert len(found.operators) <= len(ISING.components)
+    assert residual(found) < 1e-4
+
+
+@pytest.mark.slow
+def test_the_2d_ising_model_at_order_19(tmp_path):
+    bisect(ISING.replace(order=19, spins="all"), tmp_path, **SCALARS, width="1e-10", **BUILTIN)
+    found = spectrum(tmp_path)
+    epsilon, second, *_ = data(found, "even", 0)
+    assert_near(epsilon, [1, 1 / 4], 1e-5)
+    assert_near(second, [4, 1 / 4096], 1e-3)
+    assert_near(data(found, "even", 2)[0], [2, 1 / 32], 1e-5)
+
+
+def test_clusters_are_merged_and_stray_entries_dropped(ising, tmp_path):
+    before, folder = spectrum(ising), shutil.copytree(ising, tmp_path / "run")
+    (path,) = folder.glob("*/allowed.json")
+    document = json.loads(path.read_text())
+    assert len(document["operators"]) > len(before.operators) + 5
+    document["operators"].append(document["operators"][0] | {"delta": "2.5", "weight": "1e-14"})
+    path.write_text(json.dumps(document))
+    assert spectrum(folder).operators == before.operators
+
+
+def test_matrices_of_coefficients(tmp_path):
+    problem = Problem(
+        z2_mixed("1/8", 1, isolate_externals=True),
+        d=2,
+        order=5,
+        spins="0-12",
+        gaps=[Gap("even", 0, 3), Gap("odd", 0, 2)],
+        objective="central-charge",
+    )
+    bound = solve(problem, tmp_path, accuracy="1e-8", **BUILTIN).bound
+    found = spectrum(tmp_path)
+    (_, epsilon), (_, sigma) = data(found, "even", 0)[0], data(found, "odd", 0)[0]
+    assert float(epsilon[0][0]) == pytest.approx(float(sigma), rel=1e-12)
+    assert float(sigma) == pytest.approx(1 / 4, rel=0.05)
+    _, (top, bottom) = data(found, "even", 2)[0]
+    assert_near([x * bound for x in (*top, *bottom)], [1 / 64, 1 / 8, 1 / 8, 1], 1e-6)
+    assert residual(found) < 1e-4
+    squares = [each["ope_squared"] for each in found.as_json()["operators"]]
+    assert isinstance(squares[0][0][1], str) and isinstance(squares[-1], str)
+
+
+def test_a_line_tends_to_the_free_fermion(tmp_path):
+    problem = Problem(single("1/2"), d=1, order=19)
+    bisect(problem, tmp_path, sector="even", spin=0, between=(2, 3), width="1e-6", **BUILTIN)
+    assert_near(data(spectrum(tmp_path), "even", 0)[0], [2, 1], 0.05)
+
+
+def test_the_command(ising, capsys):
+    assert run(["spectrum", str(ising), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    first = printed["operators"][0]
+    assert list(first) == ["sector", "spin", "delta", "ope_squared"]
+    assert first["delta"].startswith("1.000") and "estimates" in printed["note"]
+    assert run(["spectrum", str(ising)]) == 0
+    assert "estimates of a theory's data, not bounds" in capsys.readouterr().out
+    assert "Estimated spectrum" in spectrum(ising)._repr_html_()
+
+
+@pytest.mark.solver
+def test_a_folder_of_sdpb(tmp_path):
+    bound = solve(SMALL.replace(spins="0-8"), tmp_path, solver="sdpb").bound
+    before = sorted(tmp_path.iterdir())
+    assert_near(data(spectrum(tmp_path, jobs=1), "even", 0)[0], [1, float(bound)], 1e-8)
+    assert sorted(tmp_path.iterdir()) == before
+
+
+def test_folders_without_a_spectrum(ising, tmp_path):
+    solve(SMALL.replace(objective=Operator("even", 0, 2)), tmp_path / "excluded", **BUILTIN)
+    free = Problem(single("1/2"), d=3, order=3, spins="0-8")
+    bisect(free, tmp_path / "free", **SCALARS, width="0.1", **BUILTIN)
+    unfinished = shutil.copytree(ising, tmp_path / "unfinished")
+    (unfinished / "bisection.json").unlink()
+    for folder, message in [
+        (tmp_path / "absent", "not the folder of a solve"),
+        (Path(__file__), "not the folder of a solve"),
+        (next(ising.glob("gap-*")), "without an objective"),
+        (tmp_path / "excluded", "needs the verdict optimal"),
+        (tmp_path / "free", "boundary"),
+        (unfinished, "run the same bisect again"),
+        (ISING, "not Problem"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            spectrum(folder)
