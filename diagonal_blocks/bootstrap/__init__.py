@@ -1,4 +1,4 @@
-"""Crossing equations, input for SDPB, and bounds.
+"""Crossing equations, input for SDPB, bounds and spectra.
 
 >>> problem = Problem(single("0.52"), d=3, order=7, spins="0-16", gaps=[Gap("even", 0, "1.5")])
 >>> len(problem.components)
@@ -12,6 +12,7 @@ from diagonal_blocks.bootstrap.pmp.writer import write_pmp
 from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import load_problem
 from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
+from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
 from diagonal_blocks.bootstrap.searches.solving import solve
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solution
@@ -33,6 +34,7 @@ __all__ = [
     "Sdpb",
     "Sector",
     "Solution",
+    "Spectrum",
     "System",
     "bisect",
     "certify",
@@ -41,6 +43,7 @@ __all__ = [
     "read_functional",
     "single",
     "solve",
+    "spectrum",
     "spin_sign",
     "write_pmp",
     "z2_mixed",

@@ -25,6 +25,7 @@ COMMANDS = {
     "solve": "solve",
     "bisect": "bisect",
     "certify": "certify",
+    "spectrum": "spectrum",
 }
 
 

@@ -12,7 +12,9 @@ from diagonal_blocks.cli.options import Json
 def spectrum(
     directory: Annotated[
         Path,
-        typer.Argument(metavar="DIR", help="The folder of a solve with an objective, or of bisect."),
+        typer.Argument(
+            metavar="DIR", help="The folder of a solve with an objective, or of bisect."
+        ),
     ],
     as_json: Json = False,
 ) -> None:

@@ -49,7 +49,10 @@ def residual(found):
     size = problem.system.sector(identity.sector).size
     terms = []
     with precision(200):
-        for sector, spin, delta, square in [("even", 0, 0, ((1,) * size,) * size), *found.operators]:
+        for sector, spin, delta, square in [
+            ("even", 0, 0, ((1,) * size,) * size),
+            *found.operators,
+        ]:
             vector = problem.crossing_vector(sector, spin, delta, prec=100)
             rows = square if isinstance(square, tuple) else [[square]]
             for i, row in enumerate(rows):
