@@ -207,8 +207,8 @@ def _ope_matrix(ope: object) -> tuple[tuple[fmpq, ...], ...]:
         raise InputError(f"ope is a list of numbers or a list of rows, not {ope!r}")
     rows = [row if isinstance(row, list | tuple) else [row] for row in ope]
     matrix = tuple(tuple(rational(value, "an entry of ope") for value in row) for row in rows)
-    if len({len(row) for row in matrix}) != 1 or not any(value for row in matrix for value in row):
-        raise InputError("ope needs rows of one length and an entry that is not zero")
+    if len({len(row) for row in matrix}) != 1 or not matrix[0]:
+        raise InputError("ope needs rows of one length, and an entry")
     return matrix
 
 

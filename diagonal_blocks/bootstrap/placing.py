@@ -29,6 +29,8 @@ def placed(operator: Operator, system: System, d: fmpq, role: str) -> Operator:
     if not isinstance(operator, Operator):
         raise InputError(f"the {role} is an Operator, not {operator!r}")
     sector = system.sector(operator.sector)
+    if operator.ope is not None and not any(map(any, operator.ope)):
+        raise InputError(f"the ope of the {role} in {operator} needs an entry that is not zero")
     spin = _spin_left_out(sector, d, role) if operator.spin is None else operator.spin
     return replace(operator, sector=sector.name, spin=spin)
 

@@ -14,7 +14,6 @@ from diagonal_blocks.bootstrap import (
     o_n,
     single,
     solve,
-    z2_mixed,
 )
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -45,15 +44,8 @@ def test_the_central_charge_of_the_3d_ising_model():
 
 def test_the_central_charge_of_o_n_nears_n_at_the_free_point():
     gaps = [Gap("singlet", 0, 1), Gap("traceless", 0, 1)]
-    problem = Problem(o_n(3, "0.5001"), d=3, order=5, spins="0-12", gaps=gaps)
+    problem = Problem(o_n(3, "0.501"), d=3, order=7, spins="0-16", gaps=gaps)
     assert 2.9 < bound(problem.replace(objective="central-charge")) < 3.01
-
-
-def test_the_central_charge_of_the_2d_ising_model_from_mixed_correlators():
-    gaps = [Gap("even", 0, 3), Gap("odd", 0, 2)]
-    system = z2_mixed("1/8", 1, isolate_externals=True)
-    problem = Problem(system, d=2, order=5, spins="0-12", gaps=gaps, objective="central-charge")
-    assert 0.48 < bound(problem) <= 0.5
 
 
 def test_the_gap_on_a_line_falls_towards_the_free_fermion(tmp_path):

@@ -57,16 +57,19 @@ def run_cells(folder, *cells):
 
 @pytest.mark.slow
 def test_a_live_kernel_shows_summaries_and_progress(tmp_path):
-    (_, problem, system, gap, written), updates = run_cells(
+    (_, problem, system, gap, written, found), updates = run_cells(
         tmp_path,
         "from diagonal_blocks.bootstrap import *",
         "p = Problem(single('0.52'), d=3, order=3, spins='0-4', gaps=[Gap('even', 0, '1.5')]); p",
         "p.system",
         "p.gaps",
         "write_pmp(p, 'pmp.json', progress=True, jobs=2);",
+        "solve(p.replace(objective='central-charge'), 'run', progress=True); spectrum('run')",
     )
     assert "delta &gt;= 1.5" in problem[0].data["text/html"]
     assert "delta_phi = 0.52" in system[0].data["text/html"]
     assert gap[0].data["text/plain"] == "(Gap('even', spin=0, delta=1.5),)"
     assert any(text.startswith("spins") and "3/3" in text for text in updates)
+    assert any(text.startswith("solver") for text in updates)
+    assert "not bounds" in found[-1].data["text/html"]
     assert [output.data["text/plain"] for output in written] == [""]

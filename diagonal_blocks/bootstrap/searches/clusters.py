@@ -5,7 +5,7 @@ is a cluster of entries in one dip of the functional, and other entries have wei
 with the distance. Nothing here is proved: docs/spectrum.md describes the rules.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -23,26 +23,35 @@ _SHIFTS = fmpq(1, 4), fmpq(1, 2), fmpq(3, 4)  # several, since one may land in t
 _CLEARLY = 4
 
 
+Row = tuple[str, int]  # one OPE coefficient of a sector
+
+
 class Entry(NamedTuple):
-    """An operator of a solution with its matrix λ λᵀ, and the assumption that admits it."""
+    """An operator with its matrix λ λᵀ, and the kind and number of the assumption that admits it."""
 
     sector: str
     spin: int
     delta: fmpq
     square: arb_mat
     kind: str
+    number: int
 
     @property
-    def weight(self) -> arb:
-        return self.square.trace().mid()
+    def rows(self) -> list[Row]:
+        return [(self.sector, i) for i in range(self.square.nrows())]
+
+    def weight(self, seen: Collection[Row]) -> arb:
+        return sum((self.square[i, i] for name, i in self.rows if (name, i) in seen), arb(0)).mid()
 
 
-def _merged(cluster: Sequence[Entry]) -> Entry:
+def _merged(cluster: Sequence[Entry], seen: Collection[Row]) -> Entry:
     """The sum of the matrices, at the mean Δ. A Δ that all entries share stays exact."""
     first, *others = cluster
     total = first._replace(square=sum((each.square for each in others), first.square))
-    moment = sum((each.weight * (each.delta - first.delta) for each in others), arb(0))
-    return total._replace(delta=first.delta + exact_value((moment / total.weight).mid()))
+    moment = sum((each.weight(seen) * (each.delta - first.delta) for each in others), arb(0))
+    if moment == 0:
+        return total
+    return total._replace(delta=first.delta + exact_value((moment / total.weight(seen)).mid()))
 
 
 def _admitted(problem: Problem, listed: Contribution) -> Sequence[Operator]:
@@ -62,7 +71,7 @@ def _entries(problem: Problem, listed: Contribution) -> Iterator[Entry]:
             vector = arb_mat(list(map(list, problem.system.ope_matrix(each)))) * direction
             square = vector * vector.transpose() * arb(listed.weight)
             if square.trace() > 0:
-                yield Entry(each.sector, each.spin, each.delta, square, listed.kind)
+                yield Entry(each.sector, each.spin, each.delta, square, listed.kind, listed.number)
     except (IndexError, ValueError) as error:
         raise InputError(f"a stored {listed.kind} operator does not fit the problem") from error
 
@@ -85,12 +94,21 @@ class _Landscape:
         """What the entry would add to α of the sum rule, if it had this Δ."""
         return (self._matrix(entry.sector, entry.spin, delta) * entry.square).trace().mid()
 
+    def moved_shares(self, entry: Entry, row: int | None = None) -> Iterator[arb]:
+        """The size of its share at a few other Δ, or of that of one squared OPE coefficient."""
+        for delta in (entry.delta + shift for shift in _SHIFTS):
+            if row is None:
+                yield abs(self.share(entry, delta))
+            else:
+                matrix = self._matrix(entry.sector, entry.spin, delta)
+                yield abs(matrix[row, row] * entry.square[row, row])
+
     def _height(self, entry: Entry, delta: fmpq) -> arb:
         """The least eigenvalue, apart from those of rows that are zero at every Δ."""
         matrix = self._matrix(entry.sector, entry.spin, delta)
         used = [i for i in range(matrix.nrows()) if not matrix[i, i].is_zero()] or [0]
         square = arb_mat([[matrix[i, j].mid() for j in used] for i in used])
-        return min(value.real.mid() for value in square.eig(algorithm="approx"))
+        return min(arb(value.real).mid() for value in square.eig(algorithm="approx"))
 
     def in_one_dip(self, one: Entry, other: Entry) -> bool:
         if one.delta == other.delta:
@@ -102,10 +120,10 @@ class _Landscape:
         return self._height(one, (one.delta + other.delta) / 2) <= ends
 
 
-def _clusters(landscape: _Landscape, entries: Sequence[Entry]) -> list[list[Entry]]:
+def _clusters(landscape: _Landscape, entries: Sequence[Entry], seen: Collection[Row]) -> list[list[Entry]]:
     """Each entry joins a heavier one, so that a light entry cannot bridge two dips."""
     clusters: list[list[Entry]] = []
-    for entry in sorted(entries, key=lambda each: (each.kind != "objective", -each.weight)):
+    for entry in sorted(entries, key=lambda each: (each.kind != "objective", -each.weight(seen))):
         near = [each for each in clusters if each[0][:2] == entry[:2]]
         near.sort(key=lambda each: abs(each[0].delta - entry.delta))
         if home := next((c for c in near if landscape.in_one_dip(c[0], entry)), None):
@@ -117,8 +135,8 @@ def _clusters(landscape: _Landscape, entries: Sequence[Entry]) -> list[list[Entr
 
 def extremal_operators(
     problem: Problem, solution: Sequence[Contribution], alpha: Sequence[fmpq]
-) -> list[Entry]:
-    """The merged clusters that the pair resolves, at the working precision."""
+) -> tuple[list[Entry], list[Row]]:
+    """The merged clusters that the pair resolves, and the coefficients that it leaves open."""
     landscape = _Landscape(problem, alpha)
     groups = [list(_entries(problem, each)) for each in solution if each.delta <= _LARGEST]
     shares = [
@@ -128,9 +146,20 @@ def extremal_operators(
     ]
     slack = sum((share for share in shares if share > 0), arb(0))  # zero on the bound itself
 
-    def is_resolved(entry: Entry) -> bool:
-        moved = (abs(landscape.share(entry, entry.delta + shift)) for shift in _SHIFTS)
-        return entry.kind == "objective" or any(share > _CLEARLY * slack for share in moved)
+    def is_resolved(entry: Entry, row: int | None = None) -> bool:
+        return any(share > _CLEARLY * slack for share in landscape.moved_shares(entry, row))
 
-    clusters = _clusters(landscape, [entry for group in groups for entry in group])
-    return [entry for entry in map(_merged, clusters) if is_resolved(entry)]
+    # Where the best functional ignores some equations, any of their many solutions is stored.
+    entries = [entry for group in groups for entry in group]
+    rows = [(each.name, i) for each in problem.system.sectors for i in range(each.size)]
+    seen = [row for row in rows if any(row in e.rows and is_resolved(e, row[1]) for e in entries)]
+    merged = [_merged(cluster, seen) for cluster in _clusters(landscape, entries, seen)]
+    # The operators of a group share their coefficients, so they stay or go together.
+    tied = {each.number for each in merged if each.kind == "isolated" and is_resolved(each)}
+    kept = [
+        each
+        for each in merged
+        if (each.number in tied if each.kind == "isolated" else is_resolved(each))
+        or each.kind == "objective"
+    ]
+    return kept, [row for row in rows if row not in seen]

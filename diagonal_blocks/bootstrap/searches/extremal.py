@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, Unpack
@@ -45,7 +46,7 @@ class Estimate(NamedTuple):
 def _texts(square: Square, digits: int) -> str | list[list[str]]:
     def text(value: Decimal) -> str:
         short = value.normalize(Context(prec=digits))
-        return f"{short:e}" if short and short.adjusted() < -3 else f"{short:f}"
+        return f"{short:e}" if short and not -4 < short.adjusted() < 6 else f"{short:f}"
 
     return text(square) if isinstance(square, Decimal) else [list(map(text, r)) for r in square]
 
@@ -60,6 +61,16 @@ class Spectrum:
 
     problem: Problem
     operators: tuple[Estimate, ...]
+    _open: tuple[str, ...] = ()
+
+    @property
+    def _note(self) -> str:
+        if not self._open:
+            return _CAUTION
+        return (
+            f"{_CAUTION}\nThis run does not determine {', '.join(self._open)}.\nWhat is shown of "
+            "that is arbitrary. Try a higher order, or a narrower width or accuracy."
+        )
 
     def as_json(self) -> dict[str, object]:
         """The data that ``diagonal-blocks spectrum --json`` prints."""
@@ -68,7 +79,7 @@ class Spectrum:
             | {"delta": _texts(each.delta, _DIGITS), "ope_squared": _texts(each[3], _DIGITS)}
             for each in self.operators
         ]
-        note = " ".join(_CAUTION.split())
+        note = " ".join(self._note.split())
         return _FORMAT | {"note": note, "order": self.problem.order, "operators": operators}
 
     def _summary(self, most: int) -> tuple[str, list[tuple[object, ...]]]:
@@ -82,13 +93,13 @@ class Spectrum:
         return headline + f", the lowest {most} shown" * (most < count), rows
 
     def __str__(self) -> str:
-        return f"{summary_text(*self._summary(len(self.operators)))}\n{_CAUTION}"
+        return f"{summary_text(*self._summary(len(self.operators)))}\n{self._note}"
 
     def __repr__(self) -> str:
-        return f"{summary_text(*self._summary(_ROWS_SHOWN))}\n{_CAUTION}"
+        return f"{summary_text(*self._summary(_ROWS_SHOWN))}\n{self._note}"
 
     def _repr_html_(self) -> str:
-        return f"{summary_html(*self._summary(_ROWS_SHOWN))}<p>{_CAUTION}</p>"
+        return f"{summary_html(*self._summary(_ROWS_SHOWN))}<p>{escape(self._note)}</p>"
 
 
 def _decimal(value: arb) -> Decimal:
@@ -147,11 +158,15 @@ def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
         raise InputError(f"there is no spectrum to read from {folder}: that needs {need}")
     problem, alpha = load_solution(excluding)
     with precision(problem.prec):
-        entries = extremal_operators(problem, read_allowed(allowing / ALLOWED), alpha)
+        entries, unseen = extremal_operators(problem, read_allowed(allowing / ALLOWED), alpha)
         estimates = list(map(_estimate, entries))
     names = [sector.name for sector in problem.system.sectors]
     estimates.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
-    return Spectrum(problem, tuple(estimates))
+    left_open = [
+        f"row and column {row + 1} of " * (problem.system.sector(name).size > 1) + f"sector {name}"
+        for name, row in unseen
+    ]
+    return Spectrum(problem, tuple(estimates), tuple(left_open))
 
 
 def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Spectrum:
@@ -161,9 +176,9 @@ def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Sp
     takes ``run`` as ``solve`` does. The folder is not changed.
 
     >>> from diagonal_blocks.bootstrap import bisect, single
-    >>> problem = Problem(single("1/8"), d=2, order=5, spins="0-12")
+    >>> problem = Problem(single("1/8"), d=2, order=5)
     >>> with TemporaryDirectory() as out:
-    ...     _ = bisect(problem, out, sector="even", spin=0, between=(1, 2), width=1e-4, solver="builtin")
+    ...     _ = bisect(problem, out, sector="even", spin=0, between=(1, 2), width=1e-4)
     ...     lowest = spectrum(out).operators[0]
     >>> round(lowest.delta, 1), round(lowest.ope_squared, 2)
     (Decimal('1.0'), Decimal('0.25'))

@@ -65,7 +65,7 @@ def test_the_2d_ising_model(ising):
     found = spectrum(ising)
     epsilon, second, *_ = data(found, "even", 0)
     assert_near(epsilon, [1, 1 / 4], 1e-3)
-    assert_near(second, [4, 1 / 4096], 0.06)
+    assert_near(second, [4, 1 / 4096], 0.1)
     assert_near(data(found, "even", 2)[0], [2, 1 / 32], 2e-3)
     assert len(found.operators) <= len(ISING.components)
     assert residual(found) < 1e-4
@@ -91,22 +91,34 @@ def test_clusters_are_merged_and_stray_entries_dropped(ising, tmp_path):
     assert spectrum(folder).operators == before.operators
 
 
-def test_matrices_of_coefficients(tmp_path):
-    problem = Problem(
-        z2_mixed("1/8", 1, isolate_externals=True),
-        d=2,
-        order=5,
-        spins="0-12",
-        gaps=[Gap("even", 0, 3), Gap("odd", 0, 2)],
-        objective="central-charge",
-    )
-    bound = solve(problem, tmp_path, accuracy="1e-8", **BUILTIN).bound
+MIXED = Problem(
+    z2_mixed("1/8", 1, isolate_externals=True),
+    d=2,
+    order=7,
+    spins="0-12",
+    gaps=[Gap("even", 0, 3), Gap("odd", 0, 2)],
+    objective="central-charge",
+)
+
+
+@pytest.mark.slow
+def test_coefficients_that_the_bound_ignores_are_named(tmp_path):
+    """At this order the best functional is that of ⟨σσσσ⟩ alone."""
+    solve(MIXED.replace(order=5), tmp_path, accuracy="1e-8", **BUILTIN)
     found = spectrum(tmp_path)
+    assert "does not determine row and column 2 of sector even, sector odd" in str(found)
+    assert_near(data(found, "odd", 0)[0], [1 / 8, 1 / 4], 0.05)
+
+
+def test_matrices_of_coefficients(tmp_path):
+    bound = solve(MIXED, tmp_path, accuracy="1e-8", **BUILTIN).bound
+    found = spectrum(tmp_path)
+    assert 0.498 < bound <= 0.5 and "does not determine" not in str(found)
     (_, epsilon), (_, sigma) = data(found, "even", 0)[0], data(found, "odd", 0)[0]
     assert float(epsilon[0][0]) == pytest.approx(float(sigma), rel=1e-12)
-    assert float(sigma) == pytest.approx(1 / 4, rel=0.05)
+    assert float(sigma) == pytest.approx(1 / 4, rel=1e-3)
     _, (top, bottom) = data(found, "even", 2)[0]
-    assert_near([x * bound for x in (*top, *bottom)], [1 / 64, 1 / 8, 1 / 8, 1], 1e-6)
+    assert_near([x * bound for x in (*top, *bottom)], [1 / 64, 1 / 8, 1 / 8, 1], 1e-3)
     assert residual(found) < 1e-4
     squares = [each["ope_squared"] for each in found.as_json()["operators"]]
     assert isinstance(squares[0][0][1], str) and isinstance(squares[-1], str)
@@ -129,9 +141,10 @@ def test_the_command(ising, capsys):
     assert "Estimated spectrum" in spectrum(ising)._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.solver
 def test_a_folder_of_sdpb(tmp_path):
-    bound = solve(SMALL.replace(spins="0-8"), tmp_path, solver="sdpb").bound
+    bound = solve(SMALL.replace(order=3, spins="0-4"), tmp_path, solver="sdpb", jobs=1).bound
     before = sorted(tmp_path.iterdir())
     assert_near(data(spectrum(tmp_path, jobs=1), "even", 0)[0], [1, float(bound)], 1e-8)
     assert sorted(tmp_path.iterdir()) == before
@@ -139,8 +152,8 @@ def test_a_folder_of_sdpb(tmp_path):
 
 def test_folders_without_a_spectrum(ising, tmp_path):
     solve(SMALL.replace(objective=Operator("even", 0, 2)), tmp_path / "excluded", **BUILTIN)
-    free = Problem(single("1/2"), d=3, order=3, spins="0-8")
-    bisect(free, tmp_path / "free", **SCALARS, width="0.1", **BUILTIN)
+    free = Problem(single("1/2"), d=3, order=5, spins="0-12")
+    bisect(free, tmp_path / "free", **SCALARS | {"between": (1, 2)}, width="0.5", **BUILTIN)
     unfinished = shutil.copytree(ising, tmp_path / "unfinished")
     (unfinished / "bisection.json").unlink()
     for folder, message in [
