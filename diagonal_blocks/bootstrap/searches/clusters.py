@@ -27,7 +27,7 @@ Row = tuple[str, int]  # one OPE coefficient of a sector
 
 
 class Entry(NamedTuple):
-    """An operator with its matrix λ λᵀ, and the kind and number of the assumption that admits it."""
+    """An operator with its matrix λ λᵀ. `kind` and `number` name the assumption behind it."""
 
     sector: str
     spin: int
@@ -120,7 +120,9 @@ class _Landscape:
         return self._height(one, (one.delta + other.delta) / 2) <= ends
 
 
-def _clusters(landscape: _Landscape, entries: Sequence[Entry], seen: Collection[Row]) -> list[list[Entry]]:
+def _clusters(
+    landscape: _Landscape, entries: Sequence[Entry], seen: Collection[Row]
+) -> list[list[Entry]]:
     """Each entry joins a heavier one, so that a light entry cannot bridge two dips."""
     clusters: list[list[Entry]] = []
     for entry in sorted(entries, key=lambda each: (each.kind != "objective", -each.weight(seen))):
