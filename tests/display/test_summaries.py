@@ -64,7 +64,8 @@ def test_a_live_kernel_shows_summaries_and_progress(tmp_path):
         "p.system",
         "p.gaps",
         "write_pmp(p, 'pmp.json', progress=True, jobs=2);",
-        "solve(p.replace(objective='central-charge'), 'run', progress=True); spectrum('run')",
+        "solve(p.replace(gaps=[], objective='central-charge'), 'run', progress=True)\n"
+        "spectrum('run')",
     )
     assert "delta &gt;= 1.5" in problem[0].data["text/html"]
     assert "delta_phi = 0.52" in system[0].data["text/html"]

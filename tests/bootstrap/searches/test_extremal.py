@@ -43,8 +43,8 @@ def assert_near(found, exact, relative):
     assert list(map(float, found)) == pytest.approx(exact, rel=relative)
 
 
-def residual(found):
-    """The largest share of a component of the sum rule that the spectrum leaves unbalanced."""
+def residual(found, order):
+    """The largest unbalanced share of a component of the sum rule, up to this order."""
     problem, identity = found.problem, found.problem.system.identity
     size = problem.system.sector(identity.sector).size
     terms = []
@@ -57,7 +57,8 @@ def residual(found):
             rows = square if isinstance(square, tuple) else [[square]]
             for i, row in enumerate(rows):
                 terms += [[x * arb(str(w)) for x in vector[i][j]] for j, w in enumerate(row)]
-        columns = zip(*terms, strict=True)
+        columns = zip(problem.components, zip(*terms, strict=True), strict=True)
+        columns = [each for (_, m, n), each in columns if m + 2 * n <= order]
         return max(float(abs(sum(each)) / sum(map(abs, each))) for each in columns)
 
 
@@ -68,7 +69,7 @@ def test_the_2d_ising_model(ising):
     assert_near(second, [4, 1 / 4096], 0.1)
     assert_near(data(found, "even", 2)[0], [2, 1 / 32], 2e-3)
     assert len(found.operators) <= len(ISING.components)
-    assert residual(found) < 1e-4
+    assert residual(found, 11) < 1e-4
 
 
 @pytest.mark.slow
@@ -119,7 +120,7 @@ def test_matrices_of_coefficients(tmp_path):
     assert float(sigma) == pytest.approx(1 / 4, rel=1e-3)
     _, (top, bottom) = data(found, "even", 2)[0]
     assert_near([x * bound for x in (*top, *bottom)], [1 / 64, 1 / 8, 1 / 8, 1], 1e-3)
-    assert residual(found) < 1e-4
+    assert residual(found, 5) < 1e-3  # what is left out, at very large Δ, fills the highest order
     squares = [each["ope_squared"] for each in found.as_json()["operators"]]
     assert isinstance(squares[0][0][1], str) and isinstance(squares[-1], str)
 
