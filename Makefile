@@ -1,11 +1,12 @@
-# Each target sets up .venv first, if it is missing or older than pyproject.toml.
+# Each target sets up .venv first, if it is missing or older than pyproject.toml. That also
+# compiles the kernel where there is a compiler, so a change to its source repeats it.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo setup test test-slow verify lint derive bench bench-sdp clean
+.PHONY: demo setup test test-pure test-sanitized test-slow verify lint derive bench bench-sdp clean
 
 demo: $(READY)  ## certified tables of 3d Ising operators, and SDPB input, in build/demo
 	mkdir -p build/demo
@@ -15,7 +16,7 @@ demo: $(READY)  ## certified tables of 3d Ising operators, and SDPB input, in bu
 
 setup: $(READY)
 
-$(READY): pyproject.toml
+$(READY): pyproject.toml build_kernel.py diagonal_blocks/kernel/native.c
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
@@ -23,6 +24,19 @@ $(READY): pyproject.toml
 
 test: $(READY)
 	$(PYTEST) $(PYTEST_FLAGS)
+
+test-pure: $(READY)  ## the same without the compiled kernel
+	DIAGONAL_BLOCKS_PURE=1 $(PYTEST) $(PYTEST_FLAGS)
+
+test-sanitized: $(READY)  ## the kernel's tests under GCC's address and undefined-behaviour sanitizers
+	rm -rf build/sanitized
+	mkdir -p build/sanitized
+	cp -R diagonal_blocks tests build_kernel.py pyproject.toml build/sanitized
+	CC=gcc $(BIN)/python build/sanitized/build_kernel.py -g -Wall -Wextra -Werror \
+		-fsanitize=address,undefined -fno-sanitize-recover=all
+	cd build/sanitized && LD_PRELOAD=$$(gcc -print-file-name=libasan.so) PYTHONMALLOC=malloc \
+		ASAN_OPTIONS=detect_leaks=0 $(abspath $(BIN))/python -m pytest -q --capture=sys \
+		--require-kernel tests/kernel tests/series/test_y_sum.py
 
 test-slow: $(READY)  ## long solver runs, the installed package, and stale generated files
 	$(PYTEST) -m slow $(PYTEST_FLAGS)
@@ -50,4 +64,4 @@ bench-sdp: $(READY)
 	$(BIN)/python benchmarks/sdp.py $(if $(PEER),--peer "$$PEER")
 
 clean:
-	rm -rf build dist $(VENV)
+	rm -rf build dist $(VENV) diagonal_blocks/kernel/*.so

@@ -10,6 +10,7 @@ import sympy as sp
 from derivations.emit import Function, Module
 
 z, zbar, eps, a, b, c2, c4, delta, spin = sp.symbols("z zbar eps a b c2 c4 delta spin")
+exponent = sp.Symbol("exponent")
 Equation = Callable[[sp.Expr], sp.Expr]
 
 
@@ -53,9 +54,8 @@ def coefficients(equation: Equation) -> dict[tuple[int, int], sp.Expr]:
     """(i, j) → the factor of ∂_z^i ∂_z̄^j in a linear equation."""
     p, q = sp.symbols("p q")
     wave = sp.exp(p * z + q * zbar)
-    symbol = sp.Poly(
-        equation(wave).subs(wave, 1), p, q, domain=sp.QQ[eps, a, b, c2, c4, z, zbar].get_field()
-    )
+    field = sp.QQ[eps, a, b, c2, c4, z, zbar, exponent].get_field()
+    symbol = sp.Poly(equation(wave).subs(wave, 1), p, q, domain=field)
     return {powers: sp.factor(factor) for powers, factor in symbol.terms()}
 
 

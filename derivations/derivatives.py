@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 
 import sympy as sp
+from sympy.polys.polyfuncs import symmetrize
 
-from derivations.casimir import a, b, c2, eps, z
+from derivations.casimir import Equation, a, b, c2, c4, coefficients, eps, exponent, z, zbar
 from derivations.differential import Operator
 from derivations.emit import Function, Module
 from derivations.operators import in_z, k, near_diagonal, quadratic, t, w
-from derivations.recursions import ARGUMENTS, casimir_values, n
+from derivations.recursions import n
 
-m = sp.Symbol("m")
+m, total, product = sp.symbols("m S P")
 
 
 def leibniz(operator: Operator, times: sp.Expr) -> dict[int, sp.Expr]:
@@ -30,37 +31,59 @@ def along(scalar: bool) -> list[sp.Expr]:
     return list(leibniz(operator, n - (len(operator.coefficients) - 1)).values())
 
 
-def across() -> dict[tuple[int, int], sp.Expr]:
-    """(i, j) → p in Σ p h[m + i, n − j] = 0: the quadratic Casimir at order s^(n−1)."""
+def crossed(function: sp.Expr) -> sp.Expr:
+    """The quadratic Casimir equation for v^exponent G, times v = (1 − z)(1 − z̄)."""
+    total = sp.S.Zero
+    for (i, j), factor in coefficients(quadratic).items():
+        term = function
+        for x in [z] * i + [zbar] * j:
+            term = term.diff(x) + exponent * term / (1 - x)
+        total += factor * term
+    return (1 - z) * (1 - zbar) * total
+
+
+def across(equation: Equation) -> dict[tuple[int, int], sp.Expr]:
+    """(i, j) → p in Σ p h[m + i, n − j] = 0: a second-order equation at order s^(n−1)."""
     power = sp.Symbol("power")
-    applied = near_diagonal(quadratic, 2 * power)  # on s^power, with s = w²
-    assert applied == sp.expand(sum(applied.coeff(w, i) * w**i for i in (-2, 0, 2)))
+    applied = near_diagonal(equation, 2 * power)  # on s^power, with s = w²
+    assert applied == sp.expand(sum(applied.coeff(w, i) * w**i for i in (-2, 0, 2, 4)))
     terms = {}
-    for j in range(3):
+    for j in range(4):
         # G has h[·, n − j] s^(n−j) / (n − j)!, and the equation is multiplied by (n − 1)!.
         weight = sp.expand_func(sp.ff(n, j)) / n
         symbol = sp.cancel(weight * applied.coeff(w, 2 * j - 2).subs(power, n - j))
         for i, p in leibniz(Operator.from_symbol(z, symbol.subs(t, z), k), m).items():
             terms[i, j] = p
-    # The evaluator relies on this shape: row n times a function of t and a function of n,
-    # and c2 on h[m, n − 1] alone.
-    assert max(i for i, j in terms if j == 0) == 0
-    assert not any(sp.cancel(p / terms[0, 0]).has(n, eps) for (_, j), p in terms.items() if j == 0)
-    assert {key: p.diff(c2) for key, p in terms.items() if p.has(c2)} == {(0, 1): -1}
+    # So each step uses earlier entries of the table alone.
+    assert all(i <= 2 * j for i, j in terms)
     return terms
 
 
+def symmetric(p: sp.Expr) -> sp.Expr:
+    """In terms of a + b and ab, which takes half as many operations."""
+    result, rest, _ = symmetrize(p, a, b, formal=True, symbols=[total, product])
+    assert rest == 0
+    return result
+
+
 def generated() -> Module:
+    shorthands = [(total, a + b), (product, a * b)]
     functions = [
         Function(
             f"along_{kind}",
             f"The p_j of Σ_j p_j h[n − j, 0] = 0, for n ≥ {3 if scalar else 4}.",
-            (*ARGUMENTS, t),
-            along(scalar),
-            casimir_values(scalar),
+            (n, eps, a, b, c2, c4, t),
+            list(map(symmetric, along(scalar))),
+            shorthands,
         )
         for scalar, kind in ((False, "spinning"), (True, "scalar"))
     ]
-    summary = "(i, j) → p in Σ p h[m + i, n − j] = 0, for n ≥ 1."
-    functions.append(Function("across", summary, (m, n, eps, a, b, c2, t), across()))
+    for name, equation, summary, more in (
+        ("across", quadratic, "(i, j) → p in Σ p h[m + i, n − j] = 0, for n ≥ 1.", ()),
+        ("across_crossed", crossed, "The same for ((1 − z)(1 − z̄))^exponent G.", (exponent,)),
+    ):
+        terms = {key: symmetric(p) for key, p in across(equation).items()}
+        functions.append(
+            Function(name, summary, (m, n, eps, a, b, c2, t, *more), terms, shorthands)
+        )
     return Module("Recursions for the derivatives of a block at z = z̄ = t.", functions)

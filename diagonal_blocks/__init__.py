@@ -8,13 +8,15 @@ from diagonal_blocks.arithmetic.balls import to_mpmath
 from diagonal_blocks.block import Block
 from diagonal_blocks.derivatives import DerivativeTable
 from diagonal_blocks.errors import BlockError, InputError, LimitError, PoleError
+from diagonal_blocks.kernel import loading as _loading
 
 if TYPE_CHECKING:
     from diagonal_blocks.formats.table_json import load_table, load_tables
     from diagonal_blocks.rational import RationalBlock, rational_block
     from diagonal_blocks.runs.table_folder import write_tables
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+compiled: bool = _loading.native is not None  # whether the C kernel is in use
 __all__ = [
     "Block",
     "BlockError",
@@ -23,6 +25,7 @@ __all__ = [
     "LimitError",
     "PoleError",
     "RationalBlock",
+    "compiled",
     "load_table",
     "load_tables",
     "rational_block",

@@ -5,6 +5,8 @@ import pytest
 from flint import ctx
 from hypothesis import HealthCheck, settings
 
+import diagonal_blocks
+
 QUICK = {
     "deadline": None,
     "derandomize": True,
@@ -20,6 +22,14 @@ def pytest_addoption(parser):
     parser.addoption(
         "--require-solver", action="store_true", help="fail a solver test that would be skipped"
     )
+    parser.addoption(
+        "--require-kernel", action="store_true", help="stop if the compiled kernel is not in use"
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--require-kernel") and not diagonal_blocks.compiled:
+        raise pytest.UsageError("the compiled kernel is not in use: run python build_kernel.py")
 
 
 def pytest_runtest_setup(item):

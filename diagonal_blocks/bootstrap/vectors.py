@@ -62,43 +62,55 @@ def _crossing_strips(
     return [arb_mat(rows[start : start + 32]) for start in range(0, len(rows), 32)]
 
 
-class Crossing:
+class Expansion:
     """Expands sums of F∓ in the components of a problem, at the current precision.
 
-    `blocks` gives the Taylor coefficients of a family: one row each, and one column per power of
-    the variable that they depend on. It is asked once, as is each product, however many
+    `function(sign, power, family)` gives the components of one F∓. It is asked once, however many
     equations and matrix entries use it.
     """
 
     def __init__(
-        self, problem: Problem, blocks: Callable[[Differences], arb_mat], prec: int
+        self, problem: Problem, function: Callable[[int, fmpq, Differences], list[arb_poly]]
     ) -> None:
-        self._problem, self._blocks, self._prec = problem, cache(blocks), prec
-        self._function = cache(self._compute_function)
+        self._function = cache(function)
         self._places: dict[tuple[int, int], list[int]] = {}
         components = problem.components
         self._count = len(components)
         for place, (equation, m, _) in enumerate(components):
             self._places.setdefault((equation, (-1) ** m), []).append(place)
 
-    def _compute_function(self, sign: int, power: fmpq, family: Differences) -> list[arb_poly]:
-        strips = _crossing_strips(
-            self._problem.order, sign, power, self._prec, self._problem.d == 1
-        )
-        return [
-            arb_poly(row) for strip in strips for row in (strip * self._blocks(family)).tolist()
-        ]
-
     def expand(self, entry: Sequence[Combination]) -> list[arb_poly]:
         """One polynomial per component, from one combination per equation."""
-        vector = [arb_poly()] * self._count
+        zero = arb_poly()
+        vector = [zero] * self._count
         for equation, combination in enumerate(entry):
             for term in combination.terms:
                 function = self._function(term.sign, term.power, (term.delta12, term.delta34))
-                coefficient = arb(term.coefficient)
+                if term.coefficient != 1:
+                    coefficient = arb(term.coefficient)
+                    function = [row * coefficient for row in function]
                 for place, row in zip(self._places[equation, term.sign], function, strict=True):
-                    vector[place] = vector[place] + row * coefficient
+                    vector[place] = row if vector[place] is zero else vector[place] + row
         return vector
+
+
+class Crossing(Expansion):
+    """The expansion that follows from Taylor coefficients of blocks.
+
+    `blocks` gives those of a family: one row each, and one column per power of the variable that
+    they depend on. It is asked once.
+    """
+
+    def __init__(
+        self, problem: Problem, blocks: Callable[[Differences], arb_mat], prec: int
+    ) -> None:
+        table = cache(blocks)
+
+        def function(sign: int, power: fmpq, family: Differences) -> list[arb_poly]:
+            strips = _crossing_strips(problem.order, sign, power, prec, problem.d == 1)
+            return [arb_poly(row) for strip in strips for row in (strip * table(family)).tolist()]
+
+        super().__init__(problem, function)
 
 
 def _true_block(problem: Problem, operator: Operator, family: Differences, prec: int) -> arb_mat:

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from diagonal_blocks import __version__
+from diagonal_blocks import __version__, compiled
 from diagonal_blocks.errors import BlockError, InputError
 
 PROGRAM = "diagonal-blocks"
@@ -31,7 +31,7 @@ COMMANDS = {
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"{PROGRAM} {__version__}")
+        print(f"{PROGRAM} {__version__} ({'compiled kernel' if compiled else 'pure Python'})")
         raise typer.Exit
 
 

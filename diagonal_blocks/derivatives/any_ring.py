@@ -2,7 +2,7 @@
 
 The parameters are d, Δ, ℓ, a and b, in a ring of their own. Each step has the form
 leading · h + Σ p · entry = 0, and `solve(leading, [(p, entry), …])` returns its h. No leading
-factor depends on Δ or ℓ. along.py and across.py are the same steps, tuned for balls.
+factor depends on Δ or ℓ. steps.py has the same steps with their factors tabulated.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,9 +22,10 @@ def along(
     """h[m, 0] for m ≤ `order`, from the first four, or the first three of a scalar."""
     d, delta, spin, a, b = parameters
     recursion = generated.along_spinning if len(seeds) == 4 else generated.along_scalar
-    h = list(seeds)
+    eps, h = d / 2 - 1, list(seeds)
+    c2, c4 = eigenvalues(delta, spin, eps)
     for m in range(len(seeds), order + 1):
-        leading, *others = recursion(m, delta, spin, d / 2 - 1, a, b, t)
+        leading, *others = recursion(m, eps, a, b, c2, c4, t)
         h.append(solve(leading, list(zip(others, reversed(h), strict=False))))
     return h
 

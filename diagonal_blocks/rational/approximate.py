@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from diagonal_blocks.arithmetic.balls import DEFAULT_PREC, precision
+from diagonal_blocks.derivatives.polynomial_table import PolynomialTable
 from diagonal_blocks.errors import InputError, LimitError
 from diagonal_blocks.rational.approximant import RationalBlock
 from diagonal_blocks.rational.fit import Seeds, Target, interpolate
 from diagonal_blocks.rational.measure import check_points, largest_error
 from diagonal_blocks.rational.nodes import SMALLEST, nodes, on_half_line
-from diagonal_blocks.rational.numerators import all_numerators
 from diagonal_blocks.rational.poles import Pole, Ranking
 from diagonal_blocks.rational.request import MAX_POLES, Request, read_request
 
@@ -55,6 +56,37 @@ def rational_block(
         delta_min=delta_min,
         normalization=normalization,
     )
+    return fitted(request).block()
+
+
+class Fit:
+    """The first few numerators. Their error, and the other numerators, are computed on demand."""
+
+    def __init__(
+        self, target: Target, poles: Sequence[fmpq], seeds: Seeds, nodes: list[fmpq], bits: int
+    ) -> None:
+        self.poles, self.seeds = tuple(poles), seeds
+        self._target, self._nodes, self._bits = target, nodes, bits
+
+    @cached_property
+    def error_estimate(self) -> float:
+        request = self._target.request
+        checks = check_points(request, self._nodes, request.delta_min in self.poles)
+        return max(largest_error(self._target, self.seeds, checks, self._bits), _SMALLEST_ERROR)
+
+    def block(self) -> RationalBlock:
+        request = self._target.request
+        table = PolynomialTable(request.family, fmpq(0), self.seeds.polynomials, request.order)
+        polynomials = (fmpq_poly(poly, self.seeds.scale) for poly in table.entries())
+        fields: dict[str, Any] = request._asdict() | {"poles": self.poles}
+        return RationalBlock(
+            **fields,
+            numerators=dict(zip(request.entries, polynomials, strict=True)),
+            error_estimate=self.error_estimate,
+        )
+
+
+def fitted(request: Request) -> Fit:
     ranking = Ranking(request.family, request.delta_min)
     if request.tolerance is not None:
         return _within(request, ranking, float(request.tolerance) / _SAFETY)
@@ -73,22 +105,22 @@ def block_with_poles(request: Request, poles: Sequence[fmpq], level: int) -> Rat
     ranking.look_to(level)
     spare = [fmpq_poly([-pole, 1]) for pole in poles if not ranking.keep(pole)]
     identity = request.spin == 0 and request.delta12 == 0 and request.delta34 == 0
-    block = _fit(request._replace(tolerance=None), ranking, identity)
+    block = _fit(request._replace(tolerance=None), ranking, identity).block()
     common = math.prod(spare, start=fmpq_poly([1]))
     numerators = {key: poly * common for key, poly in block.numerators.items()}
     return replace(block, poles=tuple(sorted(poles, reverse=True)), numerators=numerators)
 
 
-def _within(request: Request, ranking: Ranking, goal: float) -> RationalBlock:
+def _within(request: Request, ranking: Ranking, goal: float) -> Fit:
     """Add poles until the measured error is below the goal."""
     excess = 1 + request.order / 8  # log(error / forecast): a low guess, then as measured
     while True:
         while ranking.log_error() + excess > math.log(goal):
             _one_more(ranking)
-        block = _fit(request, ranking)
-        if block.error_estimate <= goal:
-            return block
-        excess = math.log(min(block.error_estimate, 1e100)) - ranking.log_error()
+        fit = _fit(request, ranking)
+        if fit.error_estimate <= goal:
+            return fit
+        excess = math.log(min(fit.error_estimate, 1e100)) - ranking.log_error()
         _one_more(ranking)
 
 
@@ -97,7 +129,7 @@ def _one_more(ranking: Ranking) -> None:
         raise LimitError(f"this tolerance is out of reach within the limit of {MAX_POLES} poles")
 
 
-def _fit(request: Request, ranking: Ranking, identity: bool = False) -> RationalBlock:
+def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Fit:
     """The approximation over the kept poles. With `identity` it is exact at Δ = 0."""
     if ranking.log_error() == math.inf:
         raise InputError("poles must be at least 2 here: delta_min is a double pole")
@@ -116,17 +148,7 @@ def _fit(request: Request, ranking: Ranking, identity: bool = False) -> Rational
         points = nodes([*moved, *zeros[len(moved) :]])
         bits += 96  # nodes may now be very close to each other
         seeds = interpolate(target, points, bits)
-
-    numerators = all_numerators(request.family, seeds.polynomials, request.order)
-    checks = check_points(request, points, request.delta_min in poles)
-    error = largest_error(target, numerators, seeds.scale, checks, bits)
-    fields: dict[str, Any] = request._asdict() | {"poles": tuple(poles)}
-    polynomials = (fmpq_poly(poly, seeds.scale) for poly in numerators)
-    return RationalBlock(
-        **fields,
-        numerators=dict(zip(request.entries, polynomials, strict=True)),
-        error_estimate=max(error, _SMALLEST_ERROR),
-    )
+    return Fit(target, poles, seeds, points, bits)
 
 
 def _zero_near(pole: Pole, delta_min: fmpq) -> float:

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate, repeat
+from math import factorial
 from operator import mul
 
-from flint import arb, arb_mat, fmpq, fmpz, fmpz_mat, fmpz_poly
+from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor
 from diagonal_blocks.derivatives import from_jet
-from diagonal_blocks.rational.fit import Target
+from diagonal_blocks.rational.fit import Seeds, Target
 from diagonal_blocks.rational.nodes import peaks
 from diagonal_blocks.rational.request import Request
 
@@ -44,47 +44,42 @@ def _cusps(request: Request) -> list[fmpq]:
     return [x + _BESIDE for x in sorted(cusps)]
 
 
-def largest_error(
-    target: Target, numerators: Sequence[fmpz_poly], scale: fmpz, points: Sequence[fmpq], bits: int
-) -> float:
-    """The error that docs/rational.md defines, for numerators that are `scale` times the target.
-
-    `points` are values of Δ − delta_min.
-    """
-    width = max(map(len, numerators))
-    rows = [poly.coeffs() + [0] * (width - len(poly)) for poly in numerators]
-    matrix = arb_mat(fmpz_mat(rows))
-    return max(_error_at(target, matrix, scale, target.request.delta_min + x, bits) for x in points)
+def largest_error(target: Target, seeds: Seeds, points: Sequence[fmpq], bits: int) -> float:
+    """The error that docs/rational.md defines, at these values of Δ − delta_min."""
+    return max(_error_at(target, seeds, target.request.delta_min + x, bits) for x in points)
 
 
-def _error_at(target: Target, numerators: arb_mat, scale: fmpz, delta: fmpq, bits: int) -> float:
+def _error_at(target: Target, seeds: Seeds, delta: fmpq, bits: int) -> float:
+    """The recursions are linear, so they take the errors of the seeds to those of the table."""
     request = target.request
-    jet = target.jet(delta, bits)
+    parameters, jet = request.family.at(delta), target.jet(delta, bits)
     with precision(bits):
-        scaled = [value * scale for value in jet]
-        true = from_jet(request.family.at(delta), HALF, scaled, request.order)
-    with precision(bits + target.cancellation(delta)):
-        width = numerators.ncols()
-        powers = accumulate(repeat(arb(delta), width - 1), mul, initial=arb(1))
-        values = numerators * arb_mat(width, 1, list(powers))
-        errors = (values - arb_mat(len(true), 1, true)).entries()
+        misses = [
+            arb(poly(delta)) / (seeds.scale * factorial(m)) - value
+            for m, (poly, value) in enumerate(zip(seeds.polynomials, jet, strict=True))
+        ]
+    with precision(48 + 2 * request.order):
+        rough = [+value for value in jet]
+        true, errors = (from_jet(parameters, HALF, each, request.order) for each in (rough, misses))
     with precision(30):
+        weights, levels = _levels(request.order, request.d == 1)
+        lower = list(map(arb.abs_lower, map(mul, true, weights)))
+        upper = list(map(arb.abs_upper, map(mul, errors, weights)))
         worst = size = arb(0)
-        for level in _levels(request.order, request.d == 1):
-            size = max(size, *[(true[place] * weight).abs_lower() for place, weight in level])
-            error = max([(errors[place] * weight).abs_upper() for place, weight in level])
+        for level in levels:
+            size = max(size, *map(lower.__getitem__, level))
             if size == 0:
                 return float("inf")
-            worst = max(worst, (error / size).upper())
+            worst = max(worst, (max(map(upper.__getitem__, level)) / size).upper())
     return float(worst)
 
 
 @lru_cache(maxsize=8)
-def _levels(order: int, diagonal_only: bool) -> list[list[tuple[int, arb]]]:
-    """For each m + 2n, the entries' places and the factors that make them Taylor coefficients."""
-    levels: list[list[tuple[int, arb]]] = [[] for _ in range(order + 1)]
+def _levels(order: int, diagonal_only: bool) -> tuple[list[arb], list[list[int]]]:
+    """The factors that make the entries Taylor coefficients, and their places for each m + 2n."""
+    entries = index("ts", order, diagonal_only)
+    levels: list[list[int]] = [[] for _ in range(order + 1)]
+    for (m, n), place in entries.items():
+        levels[m + 2 * n].append(place)
     with precision(30):
-        for (m, n), place in index("ts", order, diagonal_only).items():
-            weight = arb(fmpq(1, taylor_divisor(m, n))).mid()
-            levels[m + 2 * n].append((place, weight))
-    return levels
+        return [arb(fmpq(1, taylor_divisor(m, n))).mid() for m, n in entries], levels

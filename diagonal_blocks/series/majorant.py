@@ -18,15 +18,18 @@ _FRACTION = 16  # the r_j are rounded up to multiples of 1/16
 
 
 class Majorant:
-    """Bounds on |ρ| ≤ `radius` for errors in a series that is recursed from n = `start` on."""
+    """Bounds on |ρ| ≤ `radius` for errors in a series that is recursed from n = `start` on.
 
-    def __init__(self, series: Series, start: int, radius: arb) -> None:
+    They hold for every Δ from that of the series to `width` above it.
+    """
+
+    def __init__(self, series: Series, start: int, radius: arb, width: int = 0) -> None:
         self.start: int = start
         self.radius: arb = radius
         self.step = series.step
         self.order: int = series.recursion.order
         self.m: int = self.order * self.step // 2
-        self.r = defects(series, start)
+        self.r = defects(series, start, width)
         x = radius**self.step
         total = arb(0)
         for r in reversed(self.r):
@@ -52,23 +55,29 @@ class Majorant:
         return self.amplification * (self.order * ratio) * largest * self.radius**stop
 
 
-def defects(series: Series, start: int) -> list[fmpz]:
+def defects(series: Series, start: int, width: int = 0) -> list[int]:
     """16·r_j for j ≥ 1, where |p_j(n)/p_0(n) − c_j| ≤ r_j / n for every n ≥ `start`.
 
-    `start` must be above all the roots of p_0.
+    That holds with Δ raised by any x ≤ `width`. `start` must be above all the roots of p_0.
     """
-    isolate, shift = _transforms(series.recursion.order, series.step, start)
-    # Row 0 becomes p_0/n and row j becomes p_j − c_j p_0, as polynomials in n − start.
-    coefficients = series.coefficients
-    leading = [coefficients[0, k] for k in range(1, WIDTH)]
-    quotient = (fmpz_mat(1, WIDTH, [*leading, 0]) * shift).entries()
-    degree = WIDTH - 1 if leading[-1] else WIDTH - 2
-    quotient = quotient[:degree]
-    require(min(quotient) > 0, "the majorant starts above all resonances")
+    recursion = series.recursion
+    isolate, shift = _transforms(recursion.order, series.step, start)
+    layers = recursion.around(series.parameters.delta, WIDTH) if width else [series.coefficients]
+    degree = WIDTH - 1 if layers[0][0, WIDTH - 1] else WIDTH - 2
+    # For each power of x: p_0/n, and p_j − c_j p_0, as polynomials in n − start.
+    leading = fmpz_mat([[*(layer[0, i] for i in range(1, WIDTH)), 0] for layer in layers])
+    quotients = (leading * shift).tolist()
+    rests = [(isolate * layer * shift).tolist() for layer in layers]
+    powers = [(k, i) for k in range(len(layers)) for i in range(degree - k)]
+    require(min(quotients[k][i] for k, i in powers) > 0, "the majorant starts above all resonances")
     result = []
-    for row in (isolate * coefficients * shift).tolist():
-        require(not any(row[degree:]), "the recursion tends to its limit as 1/n")
-        result.append(max([abs(p) // q for p, q in zip(row, quotient, strict=False)]) + 1)
+    for rest in zip(*rests, strict=True):
+        beyond = (row[max(degree - k + (k > 0), 0) :] for k, row in enumerate(rest))
+        require(not any(map(any, beyond)), "the recursion tends to its limit as 1/n")
+        for k in range(1, min(len(layers), degree + 1)):  # one factor x too many
+            row, i = rest[k - 1], degree - k
+            row[i] = abs(row[i]) + width * abs(rest[k][i])
+        result.append(int(max([abs(rest[k][i]) // quotients[k][i] for k, i in powers])) + 1)
     return result
 
 
@@ -83,12 +92,12 @@ def _transforms(order: int, step: int, start: int) -> tuple[fmpz_mat, fmpz_mat]:
     return isolate * _FRACTION, fmpz_mat(shift)
 
 
-def best_majorant(series: Series, radius: arb) -> Majorant:
+def best_majorant(series: Series, radius: arb, width: int = 0) -> Majorant:
     """A majorant whose start is past the resonances, and later still where that pays."""
     start = max(int(max(series.resonances).ceil()), 0) + 1
-    majorant = Majorant(series, start, radius)
+    majorant = Majorant(series, start, radius, width)
     while majorant.growth_bits > 32 + majorant.start:
-        later = Majorant(series, 2 * majorant.start, radius)
+        later = Majorant(series, 2 * majorant.start, radius, width)
         if later.growth_bits > majorant.growth_bits - majorant.growth_bits // 8:
             break
         majorant = later

@@ -1,29 +1,31 @@
 """A faster sum for the usual case: the crossing point, moderate parameters and precision.
 
-There y = z/(2 − z) is the rational 1/3, so the whole sum runs on Python's integers, which cost far
-less to create than FLINT's. G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) F(y), and the majorant
-of majorant.py holds for F as it stands. See docs/proofs/series.md.
+There y = z/(2 − z) is the rational 1/3, so the whole sum runs on integers, in the kernel.
+G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) F(y), and the majorant of majorant.py holds for F as it
+stands. One majorant serves a whole range of Δ. See docs/proofs/series.md.
 """
 
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import accumulate, count, islice, repeat
-from math import comb, log2
+from math import comb
 
-from flint import arb, arb_poly, fmpq, fmpz, fmpz_mat
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz_mat
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.conventions.crossing_point import HALF
 from diagonal_blocks.conventions.parameters import Parameters
-from diagonal_blocks.kernel.recurrence import WIDTH
+from diagonal_blocks.errors import require
+from diagonal_blocks.kernel.recurrence import WIDTH, Recursion
+from diagonal_blocks.kernel.summed_series import MAX_TERMS, SummedSeries
 from diagonal_blocks.series.frobenius import Series
-from diagonal_blocks.series.majorant import Majorant, best_majorant
+from diagonal_blocks.series.majorant import best_majorant
 
 _RADIUS = arb(43 / 128)  # exact, and a little above 1/3
-_MARGIN = fmpq(1, 128)  # 3 · _RADIUS − 1
-_LAST_BITS = 10  # the sum ends once its terms are this short
+_MARGIN_BITS = 7  # 3 · _RADIUS = 1 + 2^−7
+_DOUBLING = 89  # (3 · _RADIUS)^89 < 2
+_LAST_BITS = 8  # the sum ends once its terms are this short
+_SQUARE = arb_poly([0, 2, 1])  # (3y)² − 1 in powers of 3y − 1
 
 
 def suits(parameters: Parameters, z: fmpq, bits: int) -> bool:
@@ -32,93 +34,103 @@ def suits(parameters: Parameters, z: fmpq, bits: int) -> bool:
     return (
         z == HALF
         and bits <= 3000
-        and 0 <= spin <= delta <= 100
+        and 0 <= spin <= 200
+        and 0 <= delta - spin < 256
         and d + abs(a) + abs(b) <= 12
         and max(map(fmpq.height_bits, parameters)) <= 128
     )
 
 
+class Sum:
+    """The series of the blocks whose twist Δ − ℓ is between `low` and `high`."""
+
+    def __init__(self, d: fmpq, spin: fmpq, a: fmpq, b: fmpq, low: int, high: int) -> None:
+        series = Series(Parameters(d, spin + low, spin, a, b), "y")
+        with precision(64):
+            majorant = best_majorant(series, _RADIUS, high - low)
+            self.start, self.step = majorant.start, series.step
+            # Both parts of the error of N terms are at most these, times (3 · _RADIUS)^N.
+            rounding = majorant.rounding(arb(2**_MARGIN_BITS))
+            tail = majorant.truncation([2**_LAST_BITS], self.start) / _RADIUS**self.start
+            self.error_bits = (rounding + tail).upper().ceil().fmpz().bit_length()
+        self.series = _scaled(series.recursion, self.step, -(-self.start // self.step) * self.step)
+        self._exponents = a + b, d / 2 - 1
+        self._frames: dict[tuple[int, int], tuple[arb, arb_poly, arb_mat]] = {}
+
+    def taylor(self, parameters: Parameters, length: int, unit: int) -> tuple[list[int], int]:
+        """Taylor coefficients at 1 of a polynomial P, and an exponent e.
+
+        |P((3y)^step) − 2^`unit` F(y)| ≤ 2^e in the disk.
+        """
+        head = [1 << unit]
+        if self.start > 1:
+            exact = enumerate(Series(parameters, "y").exact(self.start))
+            head = [int((p << unit) // (q * 3 ** (k * self.step))) for k, (p, q) in exact]
+        top, bottom = int(parameters.delta.p), int(parameters.delta.q)
+        weights = [top**k * bottom ** (WIDTH - 1 - k) for k in range(WIDTH)]
+        count, *taylor = self.series.run(weights, head, length, _LAST_BITS, MAX_TERMS)
+        require(count < MAX_TERMS, "the sum ends with short terms")
+        return taylor, self.error_bits + count * self.step // _DOUBLING + 1
+
+    def jet(self, parameters: Parameters, length: int, bits: int) -> list[arb]:
+        unit = bits + self.error_bits + _MARGIN_BITS * (length - 1) + bits // 128
+        taylor, error = self.taylor(parameters, length, unit)
+        working = -(-(bits + 16) // 64) * 64
+        if (length, working) not in self._frames:
+            self._frames[length, working] = _frame(*self._exponents, length, working)
+        logarithm, cauchy, to_z = self._frames[length, working]
+        with precision(working):
+            # All is a polynomial in v = 3y − 1, until the matrix takes it to z − 1/2.
+            total, delta = arb_poly(taylor), arb(parameters.delta)
+            if self.step == 2:
+                total = total(_SQUARE).truncate(length)
+            total = (total + cauchy * arb((1, error))) * arb_poly(binomial(delta, 1, length))
+            scale = (logarithm * delta).exp() * arb((1, -unit))
+            return list((to_z * arb_mat(length, 1, total.coeffs()[:length]) * scale).entries())
+
+
+_sum = exact_cache(64)(Sum)
+
+
+def sum_for(parameters: Parameters) -> Sum:
+    """The twist must not be negative. Its ranges end at the powers of four."""
+    d, delta, spin, a, b = parameters
+    high = 4 ** (((delta - spin).floor().bit_length() + 1) // 2)
+    return _sum(d, spin, a, b, high // 4, high)
+
+
 def crossing_jet(parameters: Parameters, length: int, bits: int) -> list[arb]:
     """G^(k)(1/2) / k! for k < `length`, as balls with about `bits` good bits."""
-    series = Series(parameters, "y")
-    working = -(-(bits + 16) // 64) * 64
-    with precision(working):
-        majorant = best_majorant(series, _RADIUS)
-        unit = bits + majorant.growth_bits + 2 + 7 * length + bits // 128
-        terms, error = scaled_terms(series, majorant, unit)
-        # All is a polynomial in v = 3y − 1, until v is replaced by its series in z − 1/2.
-        total = arb_poly(_taylor_at_one(terms, length))
-        if series.step == 2:
-            total = total(arb_poly([0, 2, 1])).truncate(length)
-        # Cauchy's estimate carries the bound on the disk to the Taylor coefficients.
-        total += arb_poly([arb(0, (error / _MARGIN**k).upper()) for k in range(length)])
-        _, delta, _, a, b = parameters
-        logarithm, prefactor, shift = _shared(a + b, parameters.eps, length, working)
-        total *= arb_poly(binomial(delta, 1, length)) * prefactor
-        scale = (logarithm * delta).exp() * arb((1, -unit))
-        result = total.truncate(length)(shift).truncate(length) * scale
-        return [result[k] for k in range(length)]
+    return sum_for(parameters).jet(parameters, length, bits)
 
 
 @exact_cache(32)
-def _shared(total: fmpq, eps: fmpq, length: int, bits: int) -> tuple[arb, arb_poly, arb_poly]:
-    """log 2y, the prefactor (1 − y)^… (1 + y)^… in powers of v, and v in powers of z − 1/2."""
+def _frame(total: fmpq, eps: fmpq, length: int, bits: int) -> tuple[arb, arb_poly, arb_mat]:
+    """log 2y; Cauchy's estimate for an error of 1 in the disk; and a matrix.
+
+    That multiplies by (1 − y)^… (1 + y)^…, and takes powers of v to powers of z − 1/2.
+    """
     with precision(bits):
         two_thirds = arb(2) / 3
-        prefactor = arb_poly(binomial(-total - eps, -2, length)) * two_thirds ** arb(-total - eps)
-        prefactor *= arb_poly(binomial(total - eps, 4, length)) * (2 * two_thirds) ** arb(
-            total - eps
-        )
         shift = arb_poly([0, *(4 * two_thirds**k for k in range(1, length))])
-        return two_thirds.log(), prefactor.truncate(length), shift
+        prefactor = arb_poly(binomial(-total - eps, -2, length)) * two_thirds ** arb(-total - eps)
+        prefactor *= arb_poly(binomial(total - eps, 4, length))
+        column = prefactor.truncate(length)(shift) * (2 * two_thirds) ** arb(total - eps)
+        matrix = arb_mat(length, length)
+        for k in range(length):
+            for m in range(k, length):
+                matrix[m, k] = column[m]
+            column = column.truncate(length) * shift
+        cauchy = arb_poly([arb(0, 2 ** (_MARGIN_BITS * k)) for k in range(length)])
+        return two_thirds.log(), cauchy, matrix
 
 
-def scaled_terms(series: Series, majorant: Majorant, unit: int) -> tuple[list[int], arb]:
-    """Integers near 2^`unit` u_n / 3^n, and a bound on the error of their sum in the disk."""
-    step, order = series.step, majorant.order
-    head = enumerate(series.exact(majorant.start))
-    terms = [0] * order + [int((p << unit) // (q * 3 ** (k * step))) for k, (p, q) in head]
-    columns = zip(*_coefficients(series, (len(terms) - order) * step), strict=False)
-    more = int((unit - _LAST_BITS) / (step * log2(3)))
-    while True:
-        _run(terms, islice(columns, more), order)
-        excess = max(map(int.bit_length, terms[-order:])) - _LAST_BITS
-        if excess <= 0:
-            break
-        more = int(excess / (step * log2(3))) + 2
-    stop = (len(terms) - order) * step
-    # The error of term n is 3^n units of u_n.
-    growth = fmpz(3) ** stop
-    rounding = majorant.rounding(growth * majorant.radius**stop / _MARGIN)
-    return terms[order:], rounding + majorant.truncation(terms[-order:], stop) * growth
-
-
-def _run(terms: list[int], columns: Iterator[tuple[int, ...]], order: int) -> None:
-    """The recursion, spelled out for its two orders because it is a table's hottest loop."""
-    if order == 4:
-        u4, u3, u2, u1 = terms[-4:]
-        for p0, p1, p2, _, p4 in columns:  # the derivation checks that p_3 = 0
-            u4, u3, u2, u1 = u3, u2, u1, (p1 * u1 + p2 * u2 + p4 * u4) // p0
-            terms.append(u1)
-    else:
-        u2, u1 = terms[-2:]
-        for p0, p1, p2 in columns:
-            u2, u1 = u1, (p1 * u1 + p2 * u2) // p0
-            terms.append(u1)
-
-
-def _coefficients(series: Series, first: int) -> Iterator[Iterator[int]]:
-    """For each j, the factor of the scaled recursion at n = first, first + step, …"""
-    scaling, differences = _transforms(series.recursion.order, series.step, first)
-    entries = list(map(int, (scaling * series.coefficients * differences).entries()))
-    for start in range(0, len(entries), WIDTH):
-        *lower, top = entries[start : start + WIDTH]
-        while lower and not top:
-            top = lower.pop()
-        values: Iterator[int] = count(lower.pop(), top) if lower else repeat(top)
-        for initial in reversed(lower):
-            values = accumulate(values, initial=initial)
-        yield values
+@lru_cache(maxsize=64)
+def _scaled(recursion: Recursion, step: int, first: int) -> SummedSeries:
+    """The recursion of u_n / 3^n from n = `first` on, with the powers of Δ as its weights."""
+    scaling, differences = _transforms(recursion.order, step, first)
+    layers = [(scaling * layer * differences).entries() for layer in recursion.layers]
+    return SummedSeries([list(map(int, layer)) for layer in layers], recursion.order)
 
 
 @lru_cache(maxsize=32)
@@ -133,12 +145,3 @@ def _transforms(order: int, step: int, first: int) -> tuple[fmpz_mat, fmpz_mat]:
         for i in range(WIDTH)
     ]
     return scaling, fmpz_mat(WIDTH, WIDTH, differences)
-
-
-def _taylor_at_one(terms: list[int], length: int) -> list[int]:
-    """The first Taylor coefficients of a polynomial at 1, by repeated division by x − 1."""
-    quotient, values = terms[::-1], []
-    for _ in range(length - 1):
-        quotient = list(accumulate(quotient))
-        values.append(quotient.pop() if quotient else 0)
-    return [*values, sum(quotient)]

@@ -10,7 +10,7 @@ from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
 from diagonal_blocks.arithmetic.spans import Span
 from diagonal_blocks.conventions.parameters import Parameters, read_parameters
 from diagonal_blocks.conventions.plane import Radial, require_in_plane
-from diagonal_blocks.derivatives.along import along, jet_length
+from diagonal_blocks.derivatives import diagonal_from_jet, jet_length
 from diagonal_blocks.errors import InputError, PoleError
 from diagonal_blocks.generated import spin_recursions
 from diagonal_blocks.methods import jet
@@ -154,4 +154,6 @@ def _scalar(p: Parameters, at: fmpq, order: int, bits: int) -> arb_poly:
             f"the tower needs the scalar with delta = {short_text(p.delta)}, "
             "which is on a pole; use Block"
         ) from None
-    return arb_poly([h / arb.fac_ui(m) for m, h in enumerate(along(p, at, first, order))])
+    return arb_poly(
+        [h / arb.fac_ui(m) for m, h in enumerate(diagonal_from_jet(p, at, first, order))]
+    )

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 
-from diagonal_blocks import __version__
+from diagonal_blocks import __version__, compiled
 from diagonal_blocks.cli.app import COMMANDS, run
 from tests.derivatives.test_enclosure import REFERENCE
 
@@ -92,7 +92,8 @@ def test_the_example_in_the_help_runs(command, name):
 
 
 def test_version(command):
-    assert command("--version") == (0, f"diagonal-blocks {__version__}\n", "")
+    kernel = "compiled kernel" if compiled else "pure Python"
+    assert command("--version") == (0, f"diagonal-blocks {__version__} ({kernel})\n", "")
 
 
 def test_an_ascii_terminal_and_a_closed_pipe_give_no_traceback():

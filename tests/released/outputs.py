@@ -1,13 +1,11 @@
-"""Small files of every kind that we write for other programs, and their digests."""
-
-import hashlib
+"""Small files of every kind that we write for other programs."""
 
 from diagonal_blocks import write_tables
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, o_n, write_pmp, z2_mixed
 from diagonal_blocks.cli.app import run
 
 
-def digests(folder):
+def written(folder):
     write_tables(folder / "tables", d=3, spins="0,3", order=7, delta12="0.3", delta34="-0.8")
     mixed = Problem(
         z2_mixed("0.518", "1.412"),
@@ -26,8 +24,5 @@ def digests(folder):
     for coords in "", "--output-ab":
         line = f"scalar-blocks {flags} {coords} --output-poles --jobs 1 -o"
         assert run([*line.split(), str(folder / "scalar")]) == 0
-    return {
-        path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
-        for path in sorted(folder.rglob("*"))
-        if path.is_file()
-    }
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}

@@ -3,19 +3,26 @@
 The files here were made by that release. Never regenerate them.
 """
 
+import hashlib
 import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
+from decimal import Decimal
+from itertools import zip_longest
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from flint import arb
 
-from diagonal_blocks import Block, rational_block
+from diagonal_blocks import Block, load_tables, rational_block, write_tables
+from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, certify, load_problem, solve, z2_mixed
-from tests.released.outputs import digests
+from tests.rational.errors import table_error
+from tests.released.outputs import written
 
 HERE = Path(__file__).parent
 BLOCK = Block(d=3, delta="1.412625", spin=0, delta12="0.5", normalization="qboot")
@@ -24,6 +31,15 @@ PICKLES = sorted((HERE / "pickles").iterdir())
 
 def unpickled(name):
     return pickle.loads((HERE / f"pickles/{name}.pickle").read_bytes())
+
+
+def assert_same_approximation(old, new):
+    """Only digits far below the error of the approximation may change."""
+    assert old.poles == new.poles
+    assert new.error_estimate == pytest.approx(old.error_estimate, rel=1e-3, abs=0)
+    for x in "0.001", "0.7", "13", "1000":
+        tables = (block.evaluate(block.delta_min + rational(x, "x")) for block in (old, new))
+        assert table_error(*tables) < old.error_estimate / 1e6
 
 
 def test_pickled_blocks():
@@ -40,7 +56,7 @@ def test_a_pickled_table():
 
 def test_a_pickled_rational_block():
     old, new = unpickled("rational-block"), rational_block(d=3, spin=2, order=3, poles=3, prec=64)
-    assert (old.poles, old.numerators) == (new.poles, new.numerators)
+    assert_same_approximation(old, new)
 
 
 def test_a_pickled_problem():
@@ -69,5 +85,43 @@ def test_a_run_folder_is_resumed(tmp_path):
     assert solve(load_problem(run / "problem.json"), run).verdict == "excluded"
 
 
-def test_files_for_other_programs_keep_their_bytes(tmp_path):
-    assert digests(tmp_path) == json.loads((HERE / "digests.json").read_text())
+@pytest.fixture
+def old_outputs(tmp_path):
+    with ZipFile(HERE / "outputs.zip") as archive:
+        digests = {n: hashlib.sha256(archive.read(n)).hexdigest() for n in archive.namelist()}
+        assert digests == json.loads((HERE / "digests.json").read_text())
+        archive.extractall(tmp_path / "old")
+    return tmp_path / "old"
+
+
+def runs_of_numbers(text):
+    """The text in turns: what lies between the lists of numbers, and such a list."""
+    number = r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?"
+    return re.split(rf"({number}(?:\|{number})*)", re.sub('","|</coeff><coeff>', "|", text))
+
+
+def test_files_for_other_programs_keep_their_layout_and_values(old_outputs, tmp_path):
+    files = written(tmp_path / "new")
+    assert files.keys() == json.loads((HERE / "digests.json").read_text()).keys()
+    for name, text in files.items():
+        if not name.startswith("tables/spin"):
+            old, new = map(runs_of_numbers, ((old_outputs / name).read_text(), text))
+            assert old[::2] == new[::2], name
+            for run in zip(old[1::2], new[1::2], strict=True):
+                # A top coefficient that holds rounding only may come out as zero, and be left out.
+                for x, y in zip_longest(
+                    *(map(Decimal, each.split("|")) for each in run), fillvalue=0
+                ):
+                    assert abs(x - y) <= abs(Decimal(x)) / 10**16 + Decimal("1e-60"), name
+    tables = (load_tables(folder / "tables").values() for folder in (old_outputs, tmp_path / "new"))
+    for old, new in zip(*tables, strict=True):
+        assert_same_approximation(old, new)
+
+
+def test_a_half_finished_folder_of_tables_is_completed(old_outputs):
+    folder = old_outputs / "tables"
+    kept, lost = (folder / "spin-0.json").read_bytes(), load_tables(folder)[3]
+    (folder / "spin-3.json").unlink()
+    write_tables(folder, d=3, spins="0,3", order=7, delta12="0.3", delta34="-0.8")
+    assert (folder / "spin-0.json").read_bytes() == kept
+    assert_same_approximation(lost, load_tables(folder)[3])

@@ -151,7 +151,7 @@ def test_a_cold_or_warm_cache_changes_no_byte(name, tmp_path, computed):
 
 
 def test_the_mixed_system_computes_each_family_once(tmp_path, computed):
-    commands.finish("pmp.nsv", tmp_path / "out")
+    commands.finish("pmp.nsv", tmp_path / "out", "--jobs", "1", "--cache", str(tmp_path / "cache"))
     families = [(call["spin"], call["delta12"], call["delta34"]) for call in computed]
     assert len(families) == len(set(families)) == 3 + 2 + 3
 

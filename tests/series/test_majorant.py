@@ -34,13 +34,16 @@ def true_sum(parameters, radius):
     delta34=st.just(0) | rationals(-9, 9),
     offset=st.integers(0, 40),
     name=st.sampled_from(["reduced", "y"]),
+    width=st.sampled_from([0, 3, 192]),
+    part=st.sampled_from([0, 1]) | rationals(0, 1),
 )
-def test_defects_bound_the_recursion(d, delta, spin, delta12, delta34, offset, name):
-    series = Series(read_parameters(d, delta, spin, delta12, delta34), name)
-    start = best_majorant(series, arb(1) / 4).start + offset
+def test_defects_bound_the_recursion(d, delta, spin, delta12, delta34, offset, name, width, part):
+    lowest = Series(read_parameters(d, delta, spin, delta12, delta34), name)
+    start = best_majorant(lowest, arb(1) / 4).start + offset
+    series = Series(lowest.parameters._replace(delta=delta + part * width), name)
     leading, *others = (fmpz_poly(row) for row in series.coefficients.tolist())
     m = len(others) * series.step // 2
-    for j, (p, r) in enumerate(zip(others, defects(series, start), strict=True), 1):
+    for j, (p, r) in enumerate(zip(others, defects(lowest, start, width), strict=True), 1):
         half, odd = divmod(j * series.step, 2)
         limit = 0 if odd else (-1) ** half * comb(m, half)
         for n in [*range(start, start + 20), *(start * 3**k for k in range(1, 16))]:

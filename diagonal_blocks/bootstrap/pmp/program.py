@@ -2,33 +2,28 @@
 
 It asks for α that maximizes α·objective, with α·normalization = 1 and α·W(x) ⪰ 0 for every
 matrix W and all x ≥ 0. On a continuum x = Δ - threshold, and the crossing vector is W(x) times the
-positive prefactor (4ρ)^Δ / Π(x - pole).
+positive prefactor (4ρ)^Δ / Π(x - pole). On an interval, Δ = (low + high·x)/(1 + x), and the
+prefactor only scales W for the solver.
 """
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from math import ceil, log10
+from functools import cache, partial, reduce
+from math import ceil, comb, log10
+from operator import or_
 from pathlib import Path
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.crossing import Operator, Sector
-from diagonal_blocks.bootstrap.problem import Problem
-from diagonal_blocks.bootstrap.vectors import (
-    GUARD_BITS,
-    Crossing,
-    Differences,
-    operator_matrix,
-)
-from diagonal_blocks.conventions.coordinates import index
-from diagonal_blocks.conventions.crossing_point import taylor_divisor
+from diagonal_blocks.bootstrap.pmp.continuum import Source, expansion, source
+from diagonal_blocks.bootstrap.problem import Interval, Problem
+from diagonal_blocks.bootstrap.terms import Combination
+from diagonal_blocks.bootstrap.vectors import GUARD_BITS, Differences, operator_matrix
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.rational import RationalBlock
-from diagonal_blocks.runs.cache import cached_rational_block
 
 Vector = list[arb_poly]
 
@@ -57,21 +52,24 @@ def decimals(numbers: Sequence[arb], prec: int) -> list[str]:
     return [number.mid().str(digits, radius=False) for number in numbers]
 
 
-def operator_vector(problem: Problem, operator: Operator) -> list[str]:
+def operator_vector(problem: Problem, operator: Operator, sign: int = 1) -> list[str]:
     """The crossing vector of an operator with one OPE coefficient, as the solver reads it."""
-    return decimals(operator_matrix(problem, [operator], problem.prec)[0][0], problem.prec)
+    vector = operator_matrix(problem, [operator], problem.prec)[0][0]
+    with precision(working_precision(problem)):
+        return decimals([sign * value for value in vector], problem.prec)
 
 
 def normalization(problem: Problem) -> list[str]:
-    vector = operator_vector(problem, problem.unit)
+    """For a lower bound the functional is −1 on the target, so this is minus its vector."""
+    vector = operator_vector(problem, problem.unit, -1 if problem.direction == "lower" else 1)
     if set(vector) == {"0"}:
         raise InputError(f"the operator in {problem.unit} does not enter any equation")
     return vector
 
 
 def objective(problem: Problem) -> list[str]:
-    """α(O) = 1 turns the sum rule into λ² ≤ -α(identity), so α(identity) is what to maximize."""
-    if problem.objective is None:
+    """α(O) = ±1 turns the sum rule into ±λ² ≤ -α(identity), so α(identity) is what to maximize."""
+    if problem.target is None:
         return ["0"] * len(problem.components)
     return operator_vector(problem, problem.system.identity)
 
@@ -123,13 +121,16 @@ def _without_zero_rows(
     return PositiveMatrix(len(kept), {(i, j): entry(kept[i], kept[j]) for i, j in places})
 
 
-def isolated_matrices(problem: Problem) -> list[PositiveMatrix]:
-    """Constant matrices, from true blocks, for the operators on which α is only non-negative."""
-    groups = list(problem.operators)
-    if problem.objective is None and problem.unit != problem.system.identity:
+def isolated_matrices(
+    problem: Problem, cache_folder: str | Path | None = None
+) -> list[PositiveMatrix]:
+    """Constant matrices, from true blocks, for the isolated operators; then the intervals."""
+    groups = list(problem.isolated)
+    if problem.target is None and problem.unit != problem.system.identity:
         groups.append((problem.system.identity,))
     matrices = [_isolated_matrix(problem, group) for group in groups]
     with precision(working_precision(problem)):
+        matrices += [_interval_matrix(problem, each, cache_folder) for each in problem.intervals]
         return [_with_margin(matrix, problem) for matrix in matrices if matrix.size]
 
 
@@ -142,61 +143,74 @@ def _isolated_matrix(problem: Problem, group: Sequence[Operator]) -> PositiveMat
     )
 
 
-def _shifted_block(
-    problem: Problem, block: RationalBlock, threshold: fmpq, poles: Counter[fmpq]
-) -> arb_mat:
-    """The Taylor coefficients of a block over the denominator `poles`, by powers of x."""
-    factor, delta = fmpq_poly([1]), fmpq_poly([threshold, 1])
-    for pole in (poles - Counter(block.poles)).elements():
-        factor *= delta - pole
-    rows = []
-    for m, n in index("ts", problem.order, problem.d == 1):
-        # Powers of Δ cancel against each other at the threshold, so the shift is exact.
-        shifted = block.numerators[m, n](delta) * factor
-        divisor = arb(shifted.denom() * taylor_divisor(m, n))
-        rows.append((arb_poly(shifted.numer()) * (1 / divisor)).coeffs())
-    width = max(map(len, rows))
-    return arb_mat([row + [arb(0)] * (width - len(row)) for row in rows])
-
-
-def _continuum_matrix(
-    problem: Problem, sector: Sector, spin: int, blocks: Callable[[Differences], RationalBlock]
+def _half_line_matrix(
+    problem: Problem,
+    size: int,
+    entry: Callable[[int, int], Sequence[Combination]],
+    start: fmpq,
+    sources: Callable[[Differences], Source],
+    name: str,
+    advice: str,
 ) -> PositiveMatrix:
-    threshold = problem.threshold(sector.name, spin)
-    size = range(sector.size)
-    entries = {(i, j): sector.entry(i, j, spin) for i in size for j in size}
-    terms = [term for entry in entries.values() for part in entry for term in part.terms]
-    poles: Counter[fmpq] = Counter()
-    for term in terms:
-        poles |= Counter(blocks((term.delta12, term.delta34)).poles)
-    if poles and max(poles) > threshold:
+    """A matrix of crossing vectors in x = Δ − start. `name` and `advice` go into an error."""
+    entries = {(i, j): entry(i, j) for i in range(size) for j in range(size)}
+    terms = [term for parts in entries.values() for part in parts for term in part.terms]
+    used = {key: sources(key) for key in ((term.delta12, term.delta34) for term in terms)}
+    poles = reduce(or_, (each.poles for each in used.values()), Counter[fmpq]())
+    if poles and max(poles) > start:
         raise InputError(
-            f"the blocks of spin {spin} in sector {sector.name!r} have a pole at delta = "
-            f"{exact_text(max(poles))}: put a gap at or above it"
+            f"the blocks of {name} have a pole at delta = {exact_text(max(poles))}: "
+            f"{advice} at or above it"
         )
-    crossing = Crossing(
-        problem,
-        lambda family: _shifted_block(problem, blocks(family), threshold, poles),
-        working_precision(problem),
-    )
+    crossing = expansion(problem, used, start, poles)
     matrix = _without_zero_rows(
-        sector.size,
+        size,
         lambda i, j: crossing.expand(entries[i, j]),
         lambda i, j: not any(part.terms for part in entries[i, j]),
     )
-    shifted = sorted((pole - threshold for pole in poles.elements()), reverse=True)
-    return _with_margin(replace(matrix, threshold=threshold, poles=tuple(shifted)), problem)
+    shifted = sorted((pole - start for pole in poles.elements()), reverse=True)
+    return replace(matrix, threshold=start, poles=tuple(shifted))
+
+
+def _interval_matrix(
+    problem: Problem, interval: Interval, cache_folder: str | Path | None
+) -> PositiveMatrix:
+    """In x ≥ 0 with Δ = (low + high·x)/(1 + x), times (1 + x)^degree."""
+    operator = Operator(interval.sector, interval.spin, interval.low, interval.ope)
+    matrix = _half_line_matrix(
+        problem,
+        problem.system.freedom(operator),
+        partial(problem.system.operator_entry, operator),
+        interval.low,
+        cache(partial(source, problem, interval.spin, cache_folder=cache_folder)),
+        f"spin {interval.spin} in sector {interval.sector!r}",
+        "start the interval",
+    )
+    if not matrix.size:
+        return matrix
+    degree, width = matrix.degree, arb(interval.high - interval.low)
+    # (Δ − low)^k becomes width^k x^k (1 + x)^(degree − k).
+    powers = range(degree + 1)
+    images = arb_mat([[width**k * comb(degree - k, degree - i) for i in powers] for k in powers])
+
+    def image(vector: Vector) -> Vector:
+        rows = arb_mat([[poly[k] for k in powers] for poly in vector]) * images
+        return list(map(arb_poly, rows.tolist()))
+
+    entries = {place: image(vector) for place, vector in matrix.entries.items()}
+    return replace(matrix, entries=entries, poles=(fmpq(-1),) * degree)
 
 
 def continuum_matrices(
     problem: Problem, spin: int, cache_folder: str | Path | None = None
 ) -> dict[str, PositiveMatrix]:
     """The matrix of each sector at one spin. The sectors share each family of blocks."""
+    sources = cache(partial(source, problem, spin, cache_folder=cache_folder))
 
-    @cache
-    def blocks(family: Differences) -> RationalBlock:
-        return cached_rational_block(cache_folder, **problem.block_arguments(spin, *family))
+    def matrix(sector: Sector) -> PositiveMatrix:
+        start, entry = problem.threshold(sector.name, spin), partial(sector.entry, spin=spin)
+        name = f"spin {spin} in sector {sector.name!r}"
+        return _half_line_matrix(problem, sector.size, entry, start, sources, name, "put a gap")
 
     with precision(working_precision(problem)):
-        sectors = problem.sectors_at(spin)
-        return {each.name: _continuum_matrix(problem, each, spin, blocks) for each in sectors}
+        return {each.name: _with_margin(matrix(each), problem) for each in problem.sectors_at(spin)}

@@ -172,13 +172,13 @@ def test_the_margin_is_subtracted_from_the_diagonal(written, tmp_path):
 
 
 def test_each_family_is_computed_once(monkeypatch, tmp_path):
-    calls, compute = [], program.cached_rational_block
+    calls, compute = [], program.source
 
-    def counted(cache, **arguments):
-        calls.append((arguments["spin"], arguments["delta12"], arguments["delta34"]))
-        return compute(cache, **arguments)
+    def counted(problem, spin, differences, cache_folder):
+        calls.append((spin, *differences))
+        return compute(problem, spin, differences, cache_folder)
 
-    monkeypatch.setattr(program, "cached_rational_block", counted)
+    monkeypatch.setattr(program, "source", counted)
     write_pmp(MIXED.replace(poles=3), tmp_path / "pmp.nsv")
     assert len(calls) == len(set(calls)) == 3 + 2 + 3
 

@@ -1,0 +1,87 @@
+"""A table from its first entries, in fixed point. docs/proofs/kernel.md bounds the errors.
+
+In a suitable unit many blocks share those errors, so only midpoints are computed for each.
+"""
+
+from collections.abc import Sequence
+from math import factorial, lcm
+
+from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
+
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.caching import exact_cache
+from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.derivatives.steps import across_steps, along_steps
+from diagonal_blocks.generated.casimir import eigenvalues
+from diagonal_blocks.kernel import stencil
+
+
+class Plan:
+    """What the tables with the same d, a, b, t and size share."""
+
+    def __init__(
+        self, d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, seeds: int, diagonal_only: bool
+    ) -> None:
+        self._eps, self._seeds = d / 2 - 1, seeds
+        self._nearness = (1 / min(t, 1 - t)).ceil().bit_length()
+        self._stencils = [along_steps(d, a, b, t, order, seeds)] if order >= seeds else []
+        if order > 1 and not diagonal_only:
+            self._stencils.append(across_steps(d, a, b, t, order))
+        self._errors: dict[int, arb_poly] = {}
+
+    def table(self, delta: fmpq, spin: fmpq, jet: Sequence[arb]) -> list[arb]:
+        weights = _weights(*eigenvalues(delta, spin, self._eps))
+        size = _size(weights)
+        values, unit = _whole(jet, size + self._nearness)
+        values = stencil.run(self._stencils, values, weights)
+        # Polynomials are the quickest way to make many balls. No radius is zero, so none is cut.
+        balls = arb_poly(fmpz_poly(values)) + self.errors(size)
+        return list((balls * arb((1, -unit))).coeffs())
+
+    def errors(self, size: int) -> arb_poly:
+        """Balls around the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`."""
+        if size not in self._errors:
+            slope = size + self._nearness
+            bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
+            bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size))
+            with precision(30):
+                self._errors[size] = arb_poly(fmpz_poly(bounds)) * arb(0, 1)
+        return self._errors[size]
+
+
+_plan = exact_cache(16)(Plan)
+
+
+def integer_table(
+    parameters: Parameters, t: fmpq, jet: Sequence[arb], order: int, diagonal_only: bool
+) -> list[arb]:
+    """The h[m, n] in the order of `index`, from finite balls around the first h[k, 0] / k!."""
+    d, delta, spin, a, b = parameters
+    return _plan(d, a, b, t, order, len(jet), diagonal_only).table(delta, spin, jet)
+
+
+def _weights(c2: fmpq, c4: fmpq) -> tuple[int, int, int]:
+    """1, c2 and c4, times their common denominator."""
+    q2, q4 = int(c2.q), int(c4.q)
+    scale = lcm(q2, q4)
+    return scale, int(c2.p) * (scale // q2), int(c4.p) * (scale // q4)
+
+
+def _size(weights: tuple[int, int, int]) -> int:
+    """A small s ≥ 2 with |c2| < 4^s and |c4| < 16^s."""
+    one, c2, c4 = weights
+    return max(
+        ((abs(c2) // one).bit_length() + 1) // 2, ((abs(c4) // one).bit_length() + 3) // 4, 2
+    )
+
+
+def _whole(jet: Sequence[arb], slope: int) -> tuple[list[int], int]:
+    """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit."""
+    radii = [value.rad().man_exp() for value in jet]
+    room = [slope * k - int(e) - m.bit_length() for k, (m, e) in enumerate(radii) if m]
+    unit, values = min(room, default=ctx.prec), []
+    for k, value in enumerate(jet):
+        mantissa, exponent = map(int, value.mid().man_exp())
+        shift = exponent + unit
+        values.append((mantissa << shift if shift > 0 else mantissa >> -shift) * factorial(k))
+    return values, unit

@@ -1,0 +1,85 @@
+"""The recursions of any_ring.py as stencils with integer factors.
+
+Δ and the spin enter through the weights (1, c2, c4) alone, so all blocks with the same d, a and b
+share the steps. The values are the h[m, n], in the order of `index("ts", order)`.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from math import lcm
+from operator import itemgetter, mul
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from diagonal_blocks.arithmetic.caching import exact_cache
+from diagonal_blocks.conventions.coordinates import Index, index
+from diagonal_blocks.errors import require
+from diagonal_blocks.generated import derivatives as generated
+from diagonal_blocks.kernel.stencil import Column, Stencil
+
+_RING = fmpq_mpoly_ctx.get(("m", "n", "c2", "c4"))
+
+
+@exact_cache(16)
+def along_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, seeds: int) -> Stencil:
+    """From h[m, 0] for m < `seeds`, which is 3 for a scalar and else 4, to those up to `order`."""
+    m, _, c2, c4 = _RING.gens()
+    recursion = generated.along_spinning if seeds == 4 else generated.along_scalar
+    factors = recursion(m, d / 2 - 1, a, b, c2, c4, t)
+    return _stencil({(-j, 0): p for j, p in enumerate(factors)}, order, range(seeds, order + 1))
+
+
+@exact_cache(16)
+def across_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, power: fmpq | int = 0) -> Stencil:
+    """From all h[m, 0] to the rest, for the derivatives of ((1 − z)(1 − z̄))^`power` G."""
+    m, n, c2, _ = _RING.gens()
+    arguments = m, n, d / 2 - 1, a, b, c2, t
+    factors = generated.across_crossed(*arguments, power) if power else generated.across(*arguments)
+    return _stencil(factors, order, range(order + 1, len(index("ts", order))))
+
+
+def _stencil(factors: Mapping[Index, Any], order: int, places: range) -> Stencil:
+    """Solve Σ factors[i, j] · h[m + i, n − j] = 0 for h[m, n] at each of these places."""
+    rows: dict[tuple[Index, int], dict[Index, fmpq]] = {}
+    for offset, factor in factors.items():
+        for (i, j, of_c2, of_c4), value in (_RING.constant(0) + factor).terms():
+            require(of_c2 + of_c4 <= (offset != (0, 0)), "the steps are linear in c2 and c4")
+            rows.setdefault((offset, int(of_c2 + 2 * of_c4)), {})[int(i), int(j)] = value
+    scale = lcm(*{int(value.q) for row in rows.values() for value in row.values()})
+    powers = tuple(sorted({power for row in rows.values() for power in row}))
+    whole = {
+        key: [int((row[power] * scale).p) if power in row else 0 for power in powers]
+        for key, row in rows.items()
+    }
+    divisor = [-value for value in whole.pop(((0, 0), 0))]
+    columns = (
+        Column(layer, _sources(at, order, places), row) for (at, layer), row in whole.items()
+    )
+    return Stencil([_monomial(*power, order, places) for power in powers], divisor, columns)
+
+
+@lru_cache(maxsize=128)
+def _monomial(i: int, j: int, order: int, places: range) -> list[int]:
+    """m^i n^j at each place."""
+    if i + j > 1:
+        first = (1, 0) if i else (0, 1)
+        rest = _monomial(i - first[0], j - first[1], order, places)
+        return list(map(mul, _monomial(*first, order, places), rest))
+    entries = list(index("ts", order))[places.start : places.stop]
+    return list(map(itemgetter(j), entries)) if i + j else [1] * len(places)
+
+
+@lru_cache(maxsize=128)
+def _sources(offset: Index, order: int, places: range) -> list[int]:
+    """Where h[m + i, n − j] is. Outside the table its factor is zero, so any place serves."""
+    (i, j), place = offset, index("ts", order)
+    sources: list[int] = []
+    for n in range(order // 2 + 1):
+        start, size = place.get((0, n - j)), order + 1 - 2 * n
+        inside = range(0) if start is None else range(start + max(i, 0), start + size + i)
+        sources += [0] * (size - len(inside))
+        sources += inside
+        if len(sources) >= places.stop:
+            break
+    return sources[places.start : places.stop]

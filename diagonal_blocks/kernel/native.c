@@ -1,0 +1,473 @@
+/* The compiled twins of stencil.py and summed_series.py, which define the results.
+ *
+ * There is no mathematics of blocks here, only long integers. Memory grows with them: each access
+ * to digits follows a call of reserve(), and each index from Python is checked before its use.
+ * docs/proofs/kernel.md shows that no machine word overflows.
+ */
+#define Py_LIMITED_API 0x030B0000
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdint.h>
+#include <string.h>
+
+#if !defined(__SIZEOF_INT128__) || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "the kernel needs 128-bit products and a little-endian machine"
+#endif
+
+typedef int64_t digit;
+typedef __int128 wide;
+typedef Py_ssize_t size;
+
+#define BITS 58
+#define BASE ((digit)1 << BITS)
+#define FRONT 3             /* zeros before the lowest digit, so that a number can be read shifted */
+#define BATCH 64            /* products in one sum of machine words */
+#define MAX_TERMS (1 << 19) /* binomial(MAX_TERMS, MAX_TAYLOR - 1) is a single digit */
+#define MAX_TAYLOR 4
+#define MAX_COUNT ((size)1 << 28) /* of the numbers in any list */
+#define MAX(x, y) ((x) > (y) ? (x) : (y))
+
+/* A function that returns int gives -1 once it has set an exception, and else 0. */
+#define TRY(call) do { if ((call) < 0) return -1; } while (0)
+#define REQUIRE(holds, text) \
+    do { if (!(holds)) return PyErr_SetString(PyExc_ValueError, text), -1; } while (0)
+
+/* ---- Integers: the sum of d[i] BASE^i, with |d[i]| <= BASE/2 and zeros from `length` on. ---- */
+
+typedef struct { digit *d; size length, room; } Number;
+
+static int grow(Number *x, size room) {
+    digit *d = PyMem_Calloc(FRONT + room + 4, sizeof(digit));
+    if (!d) return PyErr_NoMemory(), -1;
+    if (x->d) memcpy(d + FRONT, x->d, x->length * sizeof(digit)), PyMem_Free(x->d - FRONT);
+    x->d = d + FRONT, x->room = room + 4;
+    return 0;
+}
+
+static inline int reserve(Number *x, size room) { return room <= x->room ? 0 : grow(x, room); }
+static inline void trim(Number *x) { while (x->length && !x->d[x->length - 1]) x->length--; }
+static inline void clear(Number *x) { while (x->length) x->d[--x->length] = 0; }
+static inline int negative(const Number *x) { return x->length && x->d[x->length - 1] < 0; }
+static inline void negate(Number *x) { for (size i = 0; i < x->length; i++) x->d[i] = -x->d[i]; }
+
+/* Remove the lowest digit from a carry, and return it. */
+#define SPLIT(carry) (carry += BASE / 2, low = (digit)(carry & (BASE - 1)), carry >>= BITS, low - BASE / 2)
+
+/* x += sign y + carry. The digits of x, and the carry, may be up to 2^61. */
+static inline int add(Number *x, const Number *y, int sign, digit carry) {
+    size length = MAX(x->length, y->length) + 1;
+    TRY(reserve(x, length));
+    for (size i = 0; i < length; i++) {
+        digit low;
+        carry += x->d[i] + (i < y->length ? sign * y->d[i] : 0), x->d[i] = SPLIT(carry);
+    }
+    x->length = length, trim(x);
+    return 0;
+}
+
+static const Number zero;
+
+/* ---- Sums of products: begin(), then term() for each, then flush() ---- */
+
+typedef struct {
+    Number *total;
+    size count, offset, length;
+    struct { digit factor; Number *number; size shift; } terms[BATCH];
+} Sum;
+
+static inline void begin(Sum *s, Number *total) {
+    clear(total), s->total = total, s->count = s->offset = s->length = 0;
+}
+
+/* Add the waiting products to the total, three digits at a time, which stay in registers. */
+static int flush(Sum *s) {
+    Number *x = s->total;
+    const digit *rows[BATCH];
+    size i = 0, count = s->count, length = s->length;
+    if (!count) return 0;
+    TRY(reserve(x, MAX(x->length, s->offset + length) + 6));
+    for (size j = 0; j < count; j++) {
+        TRY(reserve(s->terms[j].number, length + 2));
+    }
+    for (size j = 0; j < count; j++) rows[j] = s->terms[j].number->d - s->terms[j].shift;
+    digit *d = x->d + s->offset, low;
+    wide carry = 0;
+    for (; i < length; i += 3) {
+        wide first = carry + d[i], second = d[i + 1], third = d[i + 2];
+        for (size j = 0; j < count; j++) {
+            const digit factor = s->terms[j].factor, *row = rows[j] + i;
+            first += (wide)factor * row[0];
+            second += (wide)factor * row[1];
+            third += (wide)factor * row[2];
+        }
+        d[i] = SPLIT(first), second += first;
+        d[i + 1] = SPLIT(second), carry = third + second;
+        d[i + 2] = SPLIT(carry);
+    }
+    for (; carry; i++) carry += d[i], d[i] = SPLIT(carry);
+    x->length = MAX(x->length, s->offset + i), trim(x);
+    s->count = s->length = 0;
+    return 0;
+}
+
+/* Add sign y z, where z is not the total. It is fastest with the shorter factor as y. */
+static inline int term(Sum *s, const Number *y, Number *z, int sign) {
+    for (size k = 0; k < y->length && z->length; k++) {
+        size shift = k % (FRONT + 1);
+        if (s->count == BATCH || k - shift != s->offset) {
+            TRY(flush(s));
+            s->offset = k - shift;
+        }
+        s->terms[s->count].factor = sign * y->d[k];
+        s->terms[s->count].number = z, s->terms[s->count++].shift = shift;
+        s->length = MAX(s->length, z->length + shift);
+    }
+    return 0;
+}
+
+/* ---- Division ---- */
+
+/* About 2^(61 + t) BASE^(n-1) / y, for y > 0 with n digits and 2^(t-1) <= y / BASE^(n-1) < 2^t. */
+static inline digit reciprocal(const Number *y, int *t) {
+    wide top = y->d[y->length - 1];
+    int used = 0;
+    while (top < (wide)1 << 68) used++, top = top * BASE + y->d[y->length - 1 - used];
+    int bits = 128 - __builtin_clzll((uint64_t)(top >> 64));
+    *t = bits - BITS * used;
+    return (digit)(((unsigned __int128)1 << 124) / (uint64_t)(top >> (bits - 63)));
+}
+
+/* q = floor(x / y), for a q that is zero. It destroys x, and leaves |y| in y. */
+static int divide(Number *q, Number *x, Number *y) {
+    size n = y->length, length = MAX(x->length - n + 1, 0);
+    if (!n) return PyErr_SetString(PyExc_ZeroDivisionError, "division by zero"), -1;
+    if (negative(y)) negate(x), negate(y);
+    TRY(reserve(x, length + n));
+    TRY(reserve(q, length + 2));
+    int t;
+    const digit inverse = reciprocal(y, &t), *v = y->d;
+    digit top = 0, low, correction = 0;
+    /* A digit of q may be off by a few units: the remainder keeps that, and the next makes up. */
+    for (size j = length - 1; j >= 0; j--) {
+        digit *u = x->d + j;
+        wide head = (wide)top * BASE + u[n - 1], carry = 0;
+        digit guess = (digit)((wide)(digit)(head * 4 >> (t + 1)) * inverse >> 62);
+        for (size i = 0; i < n - 1; i++) carry += u[i] - (wide)guess * v[i], u[i] = SPLIT(carry);
+        top = (digit)(head + carry - (wide)guess * v[n - 1]);
+        u[n - 1] = j ? 0 : top, q->d[j] = guess;
+    }
+    if (length) x->length = n;
+    do { TRY(add(x, y, -1, 0)); } while (!negative(x) && ++correction);
+    do { TRY(add(x, y, 1, 0)); } while (negative(x) && (correction--, 1));
+    q->length = length;
+    return add(q, &zero, 0, correction);
+}
+
+/* ---- To and from Python ---- */
+
+static PyObject *from_bytes, *little;
+
+static int from_python(Number *x, PyObject *value) {
+    int overflow;
+    wide carry = PyLong_AsLongLongAndOverflow(value, &overflow);
+    if (PyErr_Occurred()) return -1;
+    PyObject *text = overflow ? PyNumber_ToBase(value, 16) : NULL;
+    size length = 0;
+    const char *hex = text ? PyUnicode_AsUTF8AndSize(text, &length) : NULL;
+    int status = overflow && !hex ? -1 : reserve(x, 4 * length / BITS + 3), bits = 0;
+    digit low;
+    if (hex) carry = 0;
+    while (!status && hex && hex[--length] != 'x') {
+        carry += (digit)(hex[length] - (hex[length] > '9' ? 'a' - 10 : '0')) << bits;
+        if ((bits += 4) >= BITS) x->d[x->length++] = SPLIT(carry), bits -= BITS;
+    }
+    while (!status && carry) x->d[x->length++] = SPLIT(carry);
+    if (overflow < 0) negate(x);
+    trim(x), Py_XDECREF(text);
+    return status;
+}
+
+/* Append x to a list. `spare` lends its memory. */
+static int append(PyObject *list, const Number *x, Number *spare) {
+    int sign = negative(x) ? -1 : 1, bits = 0;
+    clear(spare);
+    TRY(reserve(spare, x->length + 1));
+    uint64_t *words = (uint64_t *)spare->d, word = 0;
+    digit carry = 0;
+    for (size i = 0; i < x->length; i++) {
+        carry += sign * x->d[i];
+        uint64_t part = carry & (BASE - 1);
+        word |= part << bits, carry >>= BITS;
+        if ((bits += BITS) >= 64) bits -= 64, words[spare->length++] = word, word = part >> (BITS - bits);
+    }
+    words[spare->length++] = word;
+    PyObject *bytes = PyBytes_FromStringAndSize((char *)words, 8 * spare->length - (word ? 0 : 8));
+    PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
+    PyObject *negated = value && sign < 0 ? PyNumber_Negative(value) : NULL;
+    int status = value && (negated || sign > 0) ? PyList_Append(list, negated ? negated : value) : -1;
+    Py_XDECREF(bytes), Py_XDECREF(value), Py_XDECREF(negated);
+    return status;
+}
+
+/* ---- Lists of integers ---- */
+
+typedef struct { Number *at; size count; } List;
+
+static int create(List *list, size count) {
+    REQUIRE(0 <= count && count <= MAX_COUNT, "too many numbers for the kernel");
+    if (!(list->at = PyMem_Calloc(count + 1, sizeof(Number)))) return PyErr_NoMemory(), -1;
+    list->count = count;
+    return 0;
+}
+
+/* The integers of a Python list, and `more` zeros. */
+static int read_list(List *list, PyObject *values, size more) {
+    size count = PyList_Size(values);
+    TRY(count);
+    TRY(create(list, count + more));
+    for (size i = 0; i < count; i++) {
+        PyObject *value = PyList_GetItem(values, i);
+        REQUIRE(value && PyLong_CheckExact(value), "the kernel takes plain integers");
+        TRY(from_python(list->at + i, value));
+    }
+    return 0;
+}
+
+static void release(List *list) {
+    for (size i = 0; i < list->count; i++)
+        if (list->at[i].d) PyMem_Free(list->at[i].d - FRONT);
+    PyMem_Free(list->at);
+}
+
+static void release_capsule(PyObject *capsule) {
+    List *list = PyCapsule_GetPointer(capsule, "integers");
+    release(list), PyMem_Free(list);
+}
+
+/* What one call owns. It is released however the call ends. */
+typedef struct { List values, weights, scratch, sums; PyObject *result; Sum sum; } Call;
+
+/* The product of the transposes of two matrices, all by rows, kept for later calls. */
+static int run_product(Call *call, PyObject *arguments) {
+    PyObject *left, *right;
+    size inner;
+    TRY(PyArg_ParseTuple(arguments, "O!O!n", &PyList_Type, &left, &PyList_Type, &right, &inner) - 1);
+    TRY(read_list(&call->weights, left, 0));
+    TRY(read_list(&call->values, right, 0));
+    REQUIRE(inner > 0, "the matrices are empty");
+    size rows = call->weights.count / inner, columns = call->values.count / inner;
+    TRY(create(&call->sums, rows * columns));
+    for (size row = 0; row < rows; row++)
+        for (size column = 0; column < columns; column++) {
+            begin(&call->sum, call->sums.at + row * columns + column);
+            for (size k = 0; k < inner; k++)
+                TRY(term(&call->sum, call->weights.at + k * rows + row,
+                         call->values.at + column * inner + k, 1));
+            TRY(flush(&call->sum));
+            TRY(PyErr_CheckSignals());
+        }
+    List *kept = PyMem_Malloc(sizeof(List));
+    if (!kept) return PyErr_NoMemory(), -1;
+    if (!(call->result = PyCapsule_New(kept, "integers", release_capsule))) return PyMem_Free(kept), -1;
+    *kept = call->sums, call->sums = (List){NULL, 0};
+    return 0;
+}
+
+/* ---- stencil.py ---- */
+
+static inline size word_at(const char *words, size index) {
+    uint32_t word;
+    return memcpy(&word, words + 4 * index, 4), word;
+}
+
+/* Value v is a polynomial, with its coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
+typedef struct { const char *ends; size known, count, span, widest; int bound; } Layout;
+
+static int run_stage(Call *call, Layout *at, PyObject *stage) {
+    PyObject *capsule, *weights;
+    const char *sources, *layers;
+    size source_bytes, columns, span = at->span;
+    REQUIRE(stage && PyTuple_Check(stage), "a stage is a tuple");
+    TRY(PyArg_ParseTuple(stage, "Oy#y#O!", &capsule, &sources, &source_bytes, &layers, &columns,
+                         &PyList_Type, &weights) - 1);
+    const List *factors = PyCapsule_GetPointer(capsule, "integers");
+    if (!factors) return -1;
+    release(&call->weights), release(&call->sums), call->weights = call->sums = (List){NULL, 0};
+    TRY(read_list(&call->weights, weights, 0));
+    size steps = factors->count / (columns + 1), depth = call->weights.count / span;
+    REQUIRE(depth && source_bytes == 4 * steps * columns && at->known + steps <= at->count,
+            "the parts of the stencil do not fit together");
+    TRY(create(&call->sums, depth * at->widest));
+    Number *w = call->weights.at, *u = call->values.at, *total = call->scratch.at, *divisor = total + 1;
+    Sum *sum = &call->sum;
+    for (size step = 0; step < steps; step++, at->known++) {
+        Number *factor = factors->at + step * (columns + 1); /* the divisor, then each column */
+        size first = word_at(at->ends, at->known), width = word_at(at->ends, at->known + 1) - first;
+        for (size k = 0; k < width; k++) {
+            for (size layer = 0, column = 0; layer < depth; layer++) {
+                begin(sum, call->sums.at + layer * at->widest + k);
+                for (; column < columns && (unsigned char)layers[column] == layer; column++) {
+                    size source = word_at(sources, column * steps + step);
+                    REQUIRE(source < at->known, "a step uses a value that is not there yet");
+                    size place = word_at(at->ends, source) + k;
+                    Number *f = factor + column + 1;
+                    if (place < word_at(at->ends, source + 1))
+                        TRY(term(sum, f, u + place, at->bound && negative(f) ? -1 : 1));
+                }
+                TRY(flush(sum));
+            }
+            begin(sum, divisor);
+            TRY(term(sum, factor, w, at->bound && negative(factor) ? -1 : 1));
+            TRY(flush(sum));
+            begin(sum, total);
+            for (size layer = 0; layer < depth; layer++)
+                for (size i = 0; i < span && i <= k; i++)
+                    TRY(term(sum, w + layer * span + i, call->sums.at + layer * at->widest + k - i, 1));
+            TRY(flush(sum));
+            TRY(divide(u + first + k, total, divisor));
+            if (at->bound) TRY(add(u + first + k, &zero, 0, 2));
+            TRY(append(call->result, u + first + k, total));
+            TRY(PyErr_CheckSignals());
+        }
+    }
+    return 0;
+}
+
+static int run_stencil(Call *call, PyObject *arguments) {
+    PyObject *stages, *values;
+    Layout at = {0};
+    TRY(PyArg_ParseTuple(arguments, "O!O!y#nnp", &PyTuple_Type, &stages, &PyList_Type, &values,
+                         &at.ends, &at.count, &at.known, &at.span, &at.bound) - 1);
+    at.count = at.count / 4 - 1;
+    REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
+    for (size v = 0; v < at.count; v++) {
+        size width = word_at(at.ends, v + 1) - word_at(at.ends, v);
+        REQUIRE(width >= 0, "a value has a negative length");
+        at.widest = MAX(at.widest, width);
+    }
+    REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the values do not fit their layout");
+    TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
+    TRY(create(&call->scratch, 2));
+    if (!(call->result = PyList_New(0))) return -1;
+    for (size i = 0; i < PyTuple_Size(stages); i++)
+        TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));
+    return 0;
+}
+
+/* ---- summed_series.py ---- */
+
+static inline int is_short(const Number *x, size bits) {
+    return !x->length || (x->length == 1 && x->d[0] < (digit)1 << bits && -x->d[0] < (digit)1 << bits);
+}
+
+/* Take `rows` polynomials with `depth` forward differences each to the next step. */
+static inline int advance(Number *table, size rows, size depth) {
+    for (Number *x = table; x < table + rows * depth; x += depth)
+        for (size k = 1; k < depth; k++) {
+            Number *y = x + k - 1;
+            size length = MAX(y->length, x[k].length) + 1;
+            if (!x[k].length) continue;
+            TRY(reserve(y, length));
+            TRY(reserve(x + k, length));
+            digit carry = 0, low, *restrict d = y->d, *restrict e = x[k].d;
+            for (size i = 0; i < length; i++) carry += d[i] + e[i], d[i] = SPLIT(carry);
+            y->length = length, trim(y);
+        }
+    return 0;
+}
+
+/* Add binomial(n, k) u[n] to sums[k], for the n from `first` to `stop`. */
+static int add_to_taylor(Call *call, Number *u, size first, size stop) {
+    for (size k = 0; k < call->sums.count; k++) {
+        Sum *sum = &call->sum;
+        sum->total = call->sums.at + k;
+        for (size n = first; n < stop; n++) {
+            digit binomial = k < 1 ? 1 : k < 2 ? n : k < 3 ? n * (n - 1) / 2 : n * (n - 1) * (n - 2) / 6;
+            TRY(term(sum, &(Number){&binomial, 1, 1}, u + n % (2 * BATCH), 1));
+        }
+        TRY(flush(sum));
+    }
+    return 0;
+}
+
+static int run_series(Call *call, PyObject *arguments) {
+    PyObject *capsule, *weights, *head;
+    size order, count, bits, most;
+    TRY(PyArg_ParseTuple(arguments, "OnO!O!nnn", &capsule, &order, &PyList_Type, &weights,
+                         &PyList_Type, &head, &count, &bits, &most) - 1);
+    List *layers = PyCapsule_GetPointer(capsule, "integers");
+    if (!layers) return -1;
+    size given = PyList_Size(head), kinds = PyList_Size(weights);
+    REQUIRE(kinds && 0 < order && order < BATCH && layers->count / kinds > order && 0 < count &&
+            count <= MAX_TAYLOR && 0 <= bits && bits < BITS - 1 && given <= most && most <= MAX_TERMS,
+            "the parts of the series do not fit together");
+    size entries = layers->count / kinds, depth = entries / (order + 1), n = 0, run = order;
+    TRY(read_list(&call->weights, weights, 0));
+    TRY(read_list(&call->values, head, 2 * BATCH));
+    TRY(create(&call->scratch, entries + 2));
+    TRY(create(&call->sums, count));
+    /* u holds the latest terms, in a circle. */
+    Number *table = call->scratch.at, *total = table + entries, *divisor = total + 1;
+    Number *u = call->values.at + given;
+    Sum *sum = &call->sum;
+    for (size entry = 0; entry < entries; entry++) {
+        begin(sum, table + entry);
+        for (size k = 0; k < kinds; k++)
+            TRY(term(sum, call->weights.at + k, layers->at + k * entries + entry, 1));
+        TRY(flush(sum));
+    }
+    for (; n < most && (n <= given || run < order); n++) {
+        Number *next = u + n % (2 * BATCH);
+        clear(next);
+        if (n < given) {
+            TRY(add(next, call->values.at + n, 1, 0));
+        } else {
+            begin(sum, total);
+            for (size j = 1; j <= order && j <= n; j++)
+                TRY(term(sum, table + j * depth, u + (n - j) % (2 * BATCH), 1));
+            TRY(flush(sum));
+            clear(divisor);
+            TRY(add(divisor, table, 1, 0));
+            TRY(divide(next, total, divisor));
+            TRY(advance(table, order + 1, depth));
+        }
+        run = is_short(next, bits) ? run + 1 : 0;
+        if (n % BATCH == BATCH - 1) TRY(add_to_taylor(call, u, n + 1 - BATCH, n + 1));
+        TRY(PyErr_CheckSignals());
+    }
+    TRY(add_to_taylor(call, u, n - n % BATCH, n));
+    if (!(call->result = Py_BuildValue("[n]", n))) return -1;
+    for (size k = 0; k < count; k++) TRY(append(call->result, call->sums.at + k, total));
+    return 0;
+}
+
+/* ---- The module ---- */
+
+#define ENTRY(name) \
+    static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arguments) { \
+        Call call = {0}; \
+        if (run_##name(&call, arguments) < 0) Py_CLEAR(call.result); \
+        release(&call.values), release(&call.weights), release(&call.scratch), release(&call.sums); \
+        return call.result; \
+    }
+ENTRY(product)
+ENTRY(stencil)
+ENTRY(series)
+
+static PyMethodDef functions[] = {
+    {"product", product, METH_VARARGS, NULL},
+    {"stencil", stencil, METH_VARARGS, NULL},
+    {"series", series, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_size = -1,
+                                 .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    from_bytes = PyObject_GetAttrString((PyObject *)&PyLong_Type, "from_bytes");
+    little = from_bytes ? PyUnicode_InternFromString("little") : NULL;
+    PyObject *module = little ? PyModule_Create(&definition) : NULL;
+    /* The build passes the checksum of this file, by which loading.py knows a stale binary. */
+    if (module && PyModule_AddStringConstant(module, "checksum", CHECKSUM) < 0) Py_CLEAR(module);
+    return module;
+}

@@ -1,0 +1,142 @@
+"""Lists of steps, each of which combines earlier values and divides, rounding down.
+
+The steps are fixed, and a few weights w change from one run to the next. Step i appends
+
+    ⌊ Σ_columns w[layer] · factor(i) · values[sources[i]] / (w[0] · divisor(i)) ⌋
+
+to the values. docs/proofs/kernel.md bounds the roundings.
+"""
+
+from array import array
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache, partial, reduce
+from itertools import accumulate, chain, groupby, pairwise, repeat
+from math import gcd
+from operator import add, floordiv, itemgetter, mul
+from typing import Any, NamedTuple
+
+from flint import fmpz, fmpz_mat, fmpz_poly
+
+from diagonal_blocks.kernel import loading
+from diagonal_blocks.kernel.weights import reduced
+
+
+class Column(NamedTuple):
+    """One term of every step."""
+
+    layer: int
+    sources: Sequence[int]
+    factor: Sequence[int]
+
+
+class Stencil:
+    """The divisor and each factor are given as a combination of the lists in `basis`."""
+
+    def __init__(
+        self, basis: Sequence[Sequence[int]], divisor: Sequence[int], columns: Iterable[Column]
+    ) -> None:
+        self._basis, self.steps = basis, len(basis[0])
+        ordered = sorted(columns, key=itemgetter(0))
+        self._layers, self._sources, factors = zip(*ordered, strict=True)
+        if set(map(len, (*basis, *self._sources))) != {self.steps}:
+            raise ValueError("each column and each list of the basis needs an entry for each step")
+        if set(map(len, (divisor, *factors))) != {len(basis)} or self._layers[0] < 0:
+            raise ValueError("each factor needs a layer, and an entry for each list of the basis")
+        rows = list(zip((0, *self._layers), (divisor, *factors), strict=True))
+        self._contents = [
+            gcd(*(entry for at, row in rows if at == layer for entry in row)) or 1
+            for layer in range(self._layers[-1] + 1)
+        ]
+        self._rows = [[entry // self._contents[at] for entry in row] for at, row in rows]
+
+    @cached_property
+    def _factors(self) -> list[list[int]]:
+        """For each step the divisor, then the factor of each column."""
+        table = (fmpz_mat(self._rows) * fmpz_mat(list(map(list, self._basis)))).tolist()
+        return [list(map(int, row)) for row in table]
+
+    @cached_property
+    def _native(self) -> tuple[Any, bytes, bytes]:
+        rows, basis = list(chain(*self._rows)), list(chain(*self._basis))
+        factors = loading.native.product(basis, rows, len(self._basis))
+        return factors, array("I", chain(*self._sources)).tobytes(), bytes(self._layers)
+
+    def _append(
+        self,
+        values: list[Any],
+        weights: Sequence[Any],
+        divide: Callable[[Any, Any], Any],
+        absolute: bool = False,
+    ) -> None:
+        divisors, *factors = (map(abs, row) if absolute else iter(row) for row in self._factors)
+        # Lazy iterators over the growing list keep the whole loop out of the interpreter.
+        terms = map(
+            partial(map, mul), map(partial(map, values.__getitem__), self._sources), factors
+        )
+        layers = groupby(zip(self._layers, terms, strict=True), itemgetter(0))
+        parts = [_scaled(_added(map(itemgetter(1), each)), weights[at]) for at, each in layers]
+        deque(map(values.append, map(divide, _added(parts), _scaled(divisors, weights[0]))), 0)
+
+
+def run(stencils: Sequence[Stencil], values: list[int], weights: Sequence[int]) -> list[int]:
+    """The values, with those that each stencil appends in its turn."""
+    return _run(stencils, values, weights, False)
+
+
+def bounds(stencils: Sequence[Stencil], errors: list[int], weights: Sequence[int]) -> list[int]:
+    """Bounds on the errors of `run`, from bounds on those of its first values.
+
+    They hold for all weights w with |w[k] / w[0]| ≤ `weights[k]` / `weights[0]`.
+    """
+    return _run(stencils, errors, weights, True)
+
+
+def _run(
+    stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
+) -> list[int]:
+    if loading.native is None:
+        values, divide = list(first), (lambda x, y: x // y + 2) if bound else floordiv
+        for each in stencils:
+            each._append(values, reduced(weights, each._contents), divide, bound)
+        return values
+    stages = tuple([(*each._native, reduced(weights, each._contents)) for each in stencils])
+    ends = _single_ends(len(first) + sum([each.steps for each in stencils]))
+    return [*first, *loading.native.stencil(stages, first, ends, len(first), 1, bound)]
+
+
+def run_on_polynomials(
+    stencil: Stencil, first: Sequence[fmpz_poly], weights: Sequence[fmpz_poly], lengths: list[int]
+) -> list[fmpz_poly]:
+    """Like `run`, rounding each coefficient. Step i keeps the lowest `lengths[i]` of them."""
+    if len(lengths) != stencil.steps or weights[0].degree() != 0:
+        raise ValueError("each step needs a length, and the first weight must be a number")
+    span = max(map(len, weights))
+    contents = [content for content in stencil._contents for _ in range(span)]
+    flat = reduced([int(weight[k]) for weight in weights for k in range(span)], contents)
+    if loading.native is None:
+        values, kept = list(first), iter(lengths)
+        others = [fmpz_poly(flat[at : at + span]) for at in range(span, len(flat), span)]
+        stencil._append(values, [flat[0], *others], lambda x, y: _floor(x, y, next(kept)))
+        return values
+    known = [int(c) for poly in first for c in poly.coeffs()]
+    ends = array("I", accumulate([*map(len, first), *lengths], initial=0)).tobytes()
+    new = loading.native.stencil(((*stencil._native, flat),), known, ends, len(first), span, False)
+    return [*first, *(fmpz_poly(new[i:j]) for i, j in pairwise(accumulate(lengths, initial=0)))]
+
+
+def _floor(polynomial: fmpz_poly, divisor: int, length: int) -> fmpz_poly:
+    return fmpz_poly(list(map(floordiv, polynomial.coeffs()[:length], repeat(fmpz(divisor)))))
+
+
+@lru_cache(maxsize=16)
+def _single_ends(count: int) -> bytes:
+    return array("I", range(count + 1)).tobytes()
+
+
+def _added(streams: Iterable[Iterator[Any]]) -> Iterator[Any]:
+    return reduce(partial(map, add), streams)
+
+
+def _scaled(stream: Iterator[Any], weight: Any) -> Iterator[Any]:
+    return stream if weight == 1 else map(mul, stream, repeat(weight))

@@ -1,0 +1,256 @@
+"""The compiled kernel returns the integers of its Python twin, and both those of the definition."""
+
+import signal
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+from math import comb
+from random import Random
+
+import pytest
+from flint import fmpz_poly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from diagonal_blocks.kernel import loading, stencil
+from diagonal_blocks.kernel.stencil import Column, Stencil
+from diagonal_blocks.kernel.summed_series import MAX_TERMS, SummedSeries
+
+NATIVE = loading.native
+compiled_only = pytest.mark.skipif(NATIVE is None, reason="the compiled kernel is not in use")
+many = settings(max_examples=3 * settings.default.max_examples)
+
+
+@contextmanager
+def pure():
+    loading.native = None
+    try:
+        yield
+    finally:
+        loading.native = NATIVE
+
+
+def both(compute):
+    with pure():
+        reference = compute()
+    assert compute() == reference
+    return reference
+
+
+def integer(random, digits):
+    """Runs of the extreme digits of the kernel, where carries and corrections happen."""
+    bits = random.choice([58, 58, 64, 29])
+    edges = [0, 1, -1, 2 ** (bits - 1), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1, 2**bits - 1]
+    parts = [
+        random.choice(edges) if random.random() < 0.6 else random.getrandbits(random.randint(1, 64))
+        for _ in range(random.randint(0, digits))
+    ]
+    return random.choice([1, -1]) * sum(part << (bits * k) for k, part in enumerate(parts))
+
+
+def random_stencil(random, known, steps, digits):
+    """A stencil, and for each step its divisor and its (layer, source, factor)."""
+    columns = random.choice([1, 3, 10, 70])
+    places = [
+        (random.randrange(3), [random.randrange(known + step) for step in range(steps)])
+        for _ in range(columns)
+    ]
+    basis = [[integer(random, 1) or 1 for _ in range(steps)] for _ in range(2)]
+    rows = [[integer(random, digits) for _ in basis] for _ in places]
+    divisor = integer(random, digits) or 3
+    spelled = [
+        (
+            divisor * x,
+            [(k, at[i], p * x + q * y) for (k, at), (p, q) in zip(places, rows, strict=True)],
+        )
+        for i, (x, y) in enumerate(zip(*basis, strict=True))
+    ]
+    columns = [Column(*place, row) for place, row in zip(places, rows, strict=True)]
+    return Stencil(basis, [divisor, 0], columns), spelled
+
+
+def by_definition(spelled, values, weights, divide):
+    values = list(values)
+    for divisor, terms in spelled:
+        total = sum(weights[layer] * factor * values[at] for layer, at, factor in terms)
+        values.append(divide(total, weights[0] * divisor))
+    return values
+
+
+randoms = st.integers(0, 2**32).map(Random)
+
+
+@many
+@given(random=randoms)
+def test_division_rounds_down(random):
+    divisors = [integer(random, 5) or -1 for _ in range(60)]
+    rests = [random.choice([0, 1, -1, integer(random, 7)]) for _ in divisors]
+    values = [y * integer(random, 6) + rest for y, rest in zip(divisors, rests, strict=True)]
+    steps = Stencil([divisors, [1] * 60], [1, 0], [Column(0, range(60), [0, 1])])
+    quotients = [x // y for x, y in zip(values, divisors, strict=True)]
+    assert both(lambda: stencil.run([steps], values, [1])) == values + quotients
+
+
+@many
+@given(random=randoms, digits=st.sampled_from([1, 2, 11]))
+def test_stencils(random, digits):
+    values = [integer(random, 20) for _ in range(3)]
+    weights = [integer(random, digits) or 1 for _ in range(3)]
+    stencils, spelled = zip(*(random_stencil(random, n, 4, digits) for n in (3, 7)), strict=True)
+    spelled = spelled[0] + spelled[1]
+    result = both(lambda: stencil.run(stencils, values, weights))
+    assert result == by_definition(spelled, values, weights, int.__floordiv__)
+
+    errors = [abs(integer(random, 2)) * random.randrange(2) for _ in values]
+    true = [x + random.choice([1, -1]) * error for x, error in zip(values, errors, strict=True)]
+    true = by_definition(spelled, true, weights, Fraction)
+    bounds = both(lambda: stencil.bounds(stencils, errors, list(map(abs, weights))))
+    assert all(abs(x - y) <= bound for x, y, bound in zip(result, true, bounds, strict=True))
+
+
+def test_bounds_cover_both_their_own_rounding_and_that_of_the_run():
+    third = Stencil([[1]], [3], [Column(0, [0], [1])])
+    assert both(lambda: stencil.run([third], [2], [1])) == [2, 0]
+    assert both(lambda: stencil.bounds([third], [2], [1]))[1] >= Fraction(2 + 2, 3)
+
+
+@many
+@given(random=randoms)
+def test_stencils_on_polynomials(random):
+    def polynomial(digits):
+        return fmpz_poly([integer(random, digits) for _ in range(random.randrange(5))])
+
+    values = [polynomial(8) for _ in range(3)]
+    weights = [fmpz_poly([integer(random, 2) or 1]), polynomial(2), polynomial(2)]
+    steps, spelled = random_stencil(random, 3, 5, 2)
+    lengths = [random.randrange(8) for _ in spelled]
+    kept = iter(lengths)
+    expected = by_definition(
+        spelled, values, weights, lambda x, y: fmpz_poly([x[k] // y[0] for k in range(next(kept))])
+    )
+    assert both(lambda: stencil.run_on_polynomials(steps, values, weights, lengths)) == expected
+
+
+@many
+@given(
+    random=randoms,
+    order=st.integers(1, 6),
+    depth=st.integers(1, 5),
+    length=st.integers(1, 4),
+    bits=st.sampled_from([0, 8, 56]),
+    steps=st.sampled_from([0, 1, 64, 150]),
+)
+def test_series(random, order, depth, length, bits, steps):
+    # A positive p_0 that is usually the largest, so that the terms fall and the sum may end.
+    layers = [
+        [abs(integer(random, 3)) + 1 << 8 for _ in range(depth)]
+        + [integer(random, 2) for _ in range(order * depth)]
+        for _ in range(2)
+    ]
+    weights = [abs(integer(random, 2)) + 1 for _ in layers]
+    head = [integer(random, 30) for _ in range(random.choice([0, 1, 3, 130]))]
+    terms = list(head)
+    for i in range(steps):
+        leading, *others = (
+            sum(
+                w * layer[j * depth + k] * comb(i, k)
+                for w, layer in zip(weights, layers, strict=True)
+                for k in range(depth)
+            )
+            for j in range(order + 1)
+        )
+        terms.append(sum(p * u for p, u in zip(others, terms[::-1], strict=False)) // leading)
+        if all(abs(u) < 2**bits for u in terms[-order:]):
+            break
+    expected = [
+        len(terms),
+        *(sum(comb(n, k) * u for n, u in enumerate(terms)) for k in range(length)),
+    ]
+    series = SummedSeries(layers, order)
+    assert both(lambda: series.run(weights, head, length, bits, len(head) + steps)) == expected
+
+
+def test_the_longest_series():
+    constant = SummedSeries([[1, 1]], 1)
+    count = MAX_TERMS if NATIVE else 1000
+    assert constant.run([1], [-5], 4, 0, count) == [
+        count,
+        *(-5 * comb(count, k + 1) for k in range(4)),
+    ]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Stencil([[1, 1]], [1], [Column(0, [0], [1])]),
+        lambda: Stencil([[1]], [1, 2], [Column(0, [0], [1])]),
+        lambda: stencil.run([Stencil([[1]], [1], [Column(0, [1], [1])])], [5], [1]),
+        lambda: stencil.run([Stencil([[1]], [1], [Column(1, [0], [1])])], [5], [1]),
+        lambda: stencil.run([Stencil([[0]], [1], [Column(0, [0], [1])])], [5], [1]),
+        lambda: SummedSeries([[1, 1, 1]], 1),
+        lambda: SummedSeries([[1] * 65], 64),
+        lambda: SummedSeries([[1, 1]], 1).run([1], [1], 5, 0, 9),
+        lambda: SummedSeries([[1, 1]], 1).run([1], [1], 4, 57, 9),
+        lambda: SummedSeries([[1, 1]], 1).run([1], [1], 4, 0, MAX_TERMS + 1),
+        lambda: SummedSeries([[0, 1]], 1).run([1], [1], 4, 0, 9),
+    ],
+)
+def test_wrong_sizes_are_refused(call):
+    errors = ValueError, IndexError, ZeroDivisionError
+    with pytest.raises(errors):
+        call()
+    with pure(), pytest.raises(errors):
+        call()
+
+
+@compiled_only
+@settings(max_examples=8 * settings.default.max_examples)
+@given(random=randoms)
+def test_the_kernel_checks_sizes_itself(random):
+    """With one argument spoiled it answers or refuses. The sanitizers see any stray access."""
+    factors = NATIVE.product([1, 2, 3], [5, 7], 1)
+    words = [0, 1, 2, 3, 2**31, 2**32 - 1]
+    spoiled = {
+        int: lambda: random.choice([-1, 0, 1, 2, 5, 64, 2**62, -(2**62)]),
+        list: lambda: [random.choice([0, 1, 2**70]) for _ in range(random.randrange(8))],
+        bytes: lambda: b"".join(
+            random.choice(words).to_bytes(4, "little") for _ in range(random.randrange(6))
+        )[random.randrange(2) :],
+    }
+
+    def stage(sources, layers, weights, *others):
+        return NATIVE.stencil(((factors, sources, layers, weights),), *others, False)
+
+    ends = b"".join(end.to_bytes(4, "little") for end in range(4))
+    function, *arguments = random.choice(
+        [
+            (stage, bytes(16), b"\0\1", [1, 1], [9], ends, 1, 1),
+            (lambda *rest: NATIVE.series(factors, *rest), 2, [1], [9], 4, 0, 20),
+            (NATIVE.product, [1, 2], [3, 4], 2),
+        ]
+    )
+    assert function(*arguments)
+    place = random.randrange(len(arguments))
+    arguments[place] = spoiled[type(arguments[place])]()
+    with suppress(ValueError, ZeroDivisionError):
+        function(*arguments)
+
+
+@pytest.mark.parametrize("kind", ["series", "stencil"])
+def test_ctrl_c_stops_a_long_run(kind):
+    """Either run would take minutes: each step makes its number longer."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            if kind == "series":
+                SummedSeries([[1, 3**3000]], 1).run([1], [1], 1, 0, 20000)
+            else:
+                steps = Stencil([[1] * 1000], [3**90000], [Column(0, range(1000), [3**90000 + 1])])
+                stencil.run([steps], [7**200000], [1])
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
