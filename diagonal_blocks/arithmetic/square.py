@@ -97,10 +97,13 @@ class Box(NamedTuple):
         return halves
 
     def split(self) -> list[Box]:
-        """The halves that keep fewer negative coefficients."""
+        """The halves that keep fewer negative coefficients or, if none help, the squarer ones."""
         options = [self.halves(0), self.halves(1)]
-        counts = [sum(np.count_nonzero(half.low < 0) for half in pair) for pair in options]
-        return options[min((0, 1), key=lambda axis: (counts[axis], self.sides[axis].depth))]
+        counts = [sum(int(np.count_nonzero(h.low < 0)) for h in pair) for pair in options]
+        # A useless cut leaves each half with as many as the whole had.
+        helps = min(counts) < 1.5 * np.count_nonzero(self.low < 0)
+        ranks = counts if helps else [side.depth for side in self.sides]
+        return options[ranks.index(min(ranks))]
 
 
 def rounded_down(values: Floats) -> Floats:

@@ -116,7 +116,7 @@ class Certificate:
     def __str__(self) -> str:
         brief = self._every_spin_from is not None or len(self.checks) > _MANY_CHECKS
         rows = list(wording.rows(self.checks, self.problem, brief))
-        width = max(len(subject) for _, subject, _ in rows)
+        width = max((len(subject) for _, subject, detail in rows if detail), default=0)
         lines = [
             _heading(self.problem),
             "",

@@ -9,6 +9,7 @@ from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.wording import ope_text, spin_text
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE
+from diagonal_blocks.bootstrap.placing import with_externals
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.systems import recognize
 
@@ -80,9 +81,20 @@ class _Words:
                 yield "the stress tensor"
             elif check.role != "identity" and len(check._group) == 1:
                 yield self.operator(check._group[0], many=True, check=check)
+            elif check._group == self._externals():
+                yield (
+                    "sigma and epsilon themselves (with lambda_sigma_sigma_epsilon = "
+                    "lambda_sigma_epsilon_sigma)"
+                )
             elif check._group[1:]:
                 members = [self.operator(each, many=False) for each in check._group]
                 yield f"sets that share their OPE coefficients mu (each of {_listing(members)})"
+
+    def _externals(self) -> tuple[Operator, ...] | None:
+        """The group that ε and σ form if nothing more is assumed about their coefficients."""
+        if self.built_in is None or self.built_in.kind != "z2-mixed":
+            return None
+        return with_externals((), self.built_in.parameters, tied=True)[0]
 
     def _where(self, spins: str, sector: str) -> str:
         kind = self.built_in.kind if self.built_in else ""

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from diagonal_blocks.arithmetic import square
 from diagonal_blocks.arithmetic.balls import exact_value, precision
+from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap import (
     F_minus,
     F_plus,
@@ -241,6 +242,13 @@ def test_a_functional_from_sdpb_holds_for_all_spins():
     assert certificate.spins == tuple(range(21))
 
 
+@pytest.mark.parametrize("name", ["stress-tensor", "gap-excluded"])
+def test_a_tail_may_start_among_the_zeros_of_a_functional(name):
+    problem, alpha = example(name)
+    expected = "proved" if name == "stress-tensor" else "violated"
+    assert statuses(tail(problem, alpha, first=2)) == {expected}
+
+
 @given(st.integers(11, 2500), offsets)
 def test_the_block_agrees_that_it_does(half, x):
     problem, alpha, _ = stress_tensor()
@@ -295,3 +303,17 @@ def test_what_is_proved_for_the_solver_is_positive_on_true_blocks(problem):
             for x in fmpq(1, 1000), fmpq(1, 3), 2, 9, 100, 10**5:
                 delta, rows = problem.threshold(sector.name, spin) + x, range(sector.size)
                 assert action_at(problem, alpha, sector.name, spin, delta, rows) > 0
+
+
+def test_the_search_does_not_keep_halving_one_side():
+    """Halving the other side raises the number of negative coefficients before it lowers it."""
+    text = """
+        2.101158682e+04 -8.323546267e+04 -9.785613576e+03 6.057098194e+05 6.169064121e+04
+        3.054937712e+02 -7.379170201e+04 1.366229205e+05 -2.175886216e+05 -1.205069170e+05
+        2.388720347e+03 -1.690517281e+05 1.385252072e+05 1.494133825e+05 9.429744542e+03
+        -1.054257526e+05 -2.838885622e+05 -3.014320837e+04 9.830285338e+05 1.104865760e+05
+        -6.890107274e+05
+    """
+    problem = Problem(single("0.5181489"), d=3, order=11)
+    alpha = [rational(value, "alpha") for value in text.split()]
+    assert "undecided" not in statuses(tail(problem, alpha, first=4))

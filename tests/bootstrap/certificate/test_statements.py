@@ -82,9 +82,7 @@ def test_the_sentence_holds_every_assumption():
     for part in [
         "no unitary CFT in d = 3 with a Z2 symmetry",
         "sigma of dimension 0.52 and an even one epsilon of dimension 1.4",
-        "share their OPE coefficients mu",
-        "(lambda_sigma_sigma, lambda_epsilon_epsilon) = mu",
-        "of spin 0 in sigma x epsilon at delta = 0.52 with lambda = [[1, 0]] mu",
+        "themselves (with lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma)",
         "primaries of spin 2 in sigma x sigma or epsilon x epsilon at delta = 3",
         "of spin 1 or 4 or more but 6 in sigma x epsilon has delta - spin >= 1.5",
         "of spin 6 in sigma x epsilon has delta >= 7",
@@ -92,6 +90,17 @@ def test_the_sentence_holds_every_assumption():
     ]:
         assert part in text
     assert text.count(". ") == 0 and text.endswith(".")
+
+
+def test_a_ratio_of_the_externals_coefficients_is_an_assumption():
+    system, epsilon = (
+        z2_mixed("0.52", "1.4", isolate_externals=True),
+        Operator("even", 0, "1.4", [2, 3]),
+    )
+    text = sentence(Problem(system, d=3, order=3, gaps=[Gap("even", 0, 3)], operators=[epsilon]))
+    assert "share their OPE coefficients mu" in text
+    assert "(lambda_sigma_sigma, lambda_epsilon_epsilon) = [2, 3] mu" in text
+    assert "in sigma x epsilon at delta = 0.52 with lambda = [2] mu" in text
 
 
 def test_the_sentence_speaks_of_a_cft_only_where_there_can_be_one():
