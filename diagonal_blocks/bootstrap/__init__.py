@@ -13,6 +13,8 @@ from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import load_problem
 from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
 from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
+from diagonal_blocks.bootstrap.searches.islands import Island, island
+from diagonal_blocks.bootstrap.searches.scanning import Scan, scan
 from diagonal_blocks.bootstrap.searches.solving import solve
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solution
@@ -29,8 +31,10 @@ __all__ = [
     "F_minus",
     "F_plus",
     "Gap",
+    "Island",
     "Operator",
     "Problem",
+    "Scan",
     "Sdpb",
     "Sector",
     "Solution",
@@ -38,9 +42,11 @@ __all__ = [
     "System",
     "bisect",
     "certify",
+    "island",
     "load_problem",
     "o_n",
     "read_functional",
+    "scan",
     "single",
     "solve",
     "spectrum",

@@ -24,6 +24,8 @@ COMMANDS = {
     "pmp": "pmp",
     "solve": "solve",
     "bisect": "bisect",
+    "scan": "scan",
+    "island": "island",
     "certify": "certify",
     "spectrum": "spectrum",
 }

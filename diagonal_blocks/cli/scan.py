@@ -1,0 +1,133 @@
+"""diagonal-blocks scan, and the arguments that island shares with it."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.cli import sdpb_options
+from diagonal_blocks.cli.options import Json
+from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
+from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
+from diagonal_blocks.cli.solve import Accuracy, Folder, SolverName, named_solver
+from diagonal_blocks.errors import BlockError, InputError
+
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap.searches.points import Point
+
+Picture = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: .png, .pdf or .svg.")
+]
+
+
+def read_vary(flags: list[str]) -> dict[str, str | None]:
+    """NAME=RANGE, or NAME alone. The library reads the ranges."""
+    vary: dict[str, str | None] = {}
+    for flag in flags:
+        name, equals, stated = (part.strip() for part in flag.partition("="))
+        if name in vary:
+            raise InputError(f"{name} is varied twice")
+        vary[name] = stated if equals else None
+    return vary
+
+
+def check_picture(plot: Path | None, output: Path) -> None:
+    """The picture may go into the run's folder, which need not exist yet."""
+    from diagonal_blocks.display.figures import check_output
+
+    if plot is not None:
+        is_inside = plot.absolute().parent == output.absolute() and not output.exists()
+        check_output(Path(plot.name) if is_inside else plot)
+
+
+def point_json(point: "Point") -> dict[str, object]:
+    result: dict[str, object] = {name: exact_text(value) for name, value in point.values.items()}
+    result |= {name: getattr(point, name) for name in ("proved", "verdict", "reason")}
+    for name in "bound", "attained", "allowed", "excluded":
+        if (value := getattr(point, name)) is not None:
+            result[name] = f"{value:f}" if name in ("bound", "attained") else exact_text(value)
+    return result | {"directory": str(point.directory)}
+
+
+def scan(
+    problem: ProblemFile,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME=LOW:HIGH:COUNT",
+            help="d or a key of [system], with both ends included. May be repeated.",
+        ),
+    ],
+    output: Folder,
+    plot: Picture = None,
+    sector: Annotated[
+        str | None, typer.Option(metavar="S", help="Bisect the gap in this sector at each point.")
+    ] = None,
+    spin: Annotated[str | None, typer.Option(metavar="L", help="The spin of that gap.")] = None,
+    between: Annotated[
+        tuple[str, str] | None,
+        typer.Option(
+            metavar="LO HI", help="A gap that every point allows, and one that none does."
+        ),
+    ] = None,
+    width: Annotated[
+        str | None, typer.Option(metavar="W", help="Stop at an interval this narrow.")
+    ] = None,
+    as_json: Json = False,
+    solver: SolverName = None,
+    accuracy: Accuracy = None,
+    margin: Margin = None,
+    sdpb: sdpb_options.SdpbPath = None,
+    sdpb_option: sdpb_options.SdpbOptions = None,
+    launcher: sdpb_options.Launcher = None,
+    pmp2sdp: sdpb_options.Converter = None,
+    pmp2sdp_option: sdpb_options.ConverterOptions = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+) -> None:
+    """Solve or bisect at every point of a grid, and write DIR/scan.csv.
+
+    \b
+    Example:
+      diagonal-blocks scan examples/kink.toml --vary delta_phi=0.51:0.53:5 \\
+        --sector even --spin 0 --between 1 1.8 --width 0.001 -o kink --plot kink.png
+    """
+    from diagonal_blocks import bootstrap
+    from diagonal_blocks.bootstrap.searches.ranges import read_axes
+    from diagonal_blocks.bootstrap.searches.scanning import drawn_names
+
+    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
+    question = read_problem(problem, margin)
+    stated = {name: text or "" for name, text in read_vary(vary).items()}
+    if plot is not None:
+        drawn_names(read_axes(question, stated))
+    check_picture(plot, output)
+    found = bootstrap.scan(
+        question,
+        output,
+        vary=stated,
+        sector=sector,
+        spin=spin,
+        between=between,
+        width=width,
+        solver=named_solver(solver, flags),
+        accuracy=accuracy,
+        jobs=jobs,
+        scheduler=scheduler,
+        cache=cache,
+        progress=True,
+    )
+    points = list(map(point_json, found.points))
+    result = {"proved": found.proved, "solver": found.solver, "points": points}
+    print(json.dumps(result, indent=2) if as_json else found)
+    if plot is not None:
+        found.plot(plot)
+    if all(point.verdict == "undecided" for point in found.points):
+        raise BlockError("every point is undecided")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(scan)
