@@ -57,6 +57,24 @@ def test_stopped_before_each_file_operation_in_turn(action, arguments, tmp_path)
     assert step > 20
 
 
+@pytest.mark.slow
+def test_a_bisection_killed_before_each_rename_keeps_its_warm_starts(tmp_path):
+    (tmp_path / "problem.toml").write_text(stand_ins.TEXT)
+    solver = stand_ins.version_3(tmp_path, reason=stand_ins.PRIMAL)
+    line = ["bisect", str(tmp_path / "problem.toml"), "--sdpb", str(solver), "--jobs", "1"]
+    line += ["--sector", "even", "--spin", "0", "--between", "1.5", "1.75", "--width", "1", "-o"]
+    for step in itertools.count(1):
+        folder = tmp_path / f"out-{step}"
+        (tmp_path / "runs").write_text("")
+        status = commands.run_until(step, commands.kill, [*line, str(folder)], folder, "os.rename")
+        assert run([*line, str(folder)]) == 0
+        starts = [entry["start"] for entry in stand_ins.runs(tmp_path)]
+        assert starts[0] == 0 and set(starts[1:]) == {6}, step
+        if status == commands.NEVER_REACHED:
+            break
+    assert step > 10
+
+
 @pytest.mark.parametrize("version", [3])
 def test_a_kill_after_the_solver_has_ended_does_not_repeat_its_work(arguments, tmp_path):
     folder = tmp_path / "out"

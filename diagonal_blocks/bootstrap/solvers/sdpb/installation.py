@@ -18,6 +18,7 @@ _OURS = {"s", "sdpFile", "sdpDir", "o", "outFile", "outDir"}
 _CONVERTER_OURS = {"i", "input", "o", "output", "p", "precision"}
 _CHECKPOINT_PLACES = ("checkpointFile", "checkpointDir", "initialCheckpointDir")
 _MIN_PRECISION = 320  # SDPB starts from errors near 1e40, whatever the accuracy of its input
+_HELP_SECONDS = 60
 _HINT = (
     "SDPB is needed to solve. Install it with `apt-get install sdpb` or from "
     "github.com/davidsd/sdpb, or name the program with --sdpb PATH"
@@ -151,14 +152,15 @@ def _required(name: str | os.PathLike[str], hint: str) -> str:
 
 
 def _usage(launcher: Sequence[str], program: str) -> str:
-    lines: list[bytes] = []
     command = [*launcher, program, "--help"]
-    if status := subprocesses.run(command, lines.append):
+    # A launcher may have to wait in a queue, as it will for the solve.
+    status, output = subprocesses.output_within(command, None if launcher else _HELP_SECONDS)
+    if status:
         transcript = Transcript()
-        for line in lines:
+        for line in output.splitlines():
             transcript.read(line)
         raise BlockError(transcript.failure(f"`{shlex.join(command)}`", status))
-    return b"".join(lines).decode(errors="replace")
+    return output.decode(errors="replace")
 
 
 def _first_that_runs(

@@ -97,6 +97,19 @@ def _start(command: Sequence[str], place: Path | None) -> "subprocess.Popen[byte
         raise BlockError(f"cannot run {command[0]}: {error.strerror}") from error
 
 
+def output_within(command: Sequence[str], seconds: float | None) -> tuple[int, bytes]:
+    """The exit status and the output of a short command."""
+    with _start(command, None) as process:
+        try:
+            output = process.communicate(timeout=seconds)[0]
+        except BaseException as error:
+            _stop(process, _STOP_SECONDS, lambda _line: None)
+            if isinstance(error, subprocess.TimeoutExpired):
+                raise BlockError(f"{command[0]} gave no answer in {seconds} seconds") from error
+            raise
+    return process.returncode, output
+
+
 def run(command: Sequence[str], listen: Listener, place: Path | None = None) -> int:
     """Hand each line of the output to `listen`, and return the exit status."""
     heard, longest_silence = time.monotonic(), 0.0
@@ -109,5 +122,6 @@ def run(command: Sequence[str], listen: Listener, place: Path | None = None) -> 
             return process.wait()
         except BaseException:
             # SDPB 3 finishes its iteration before it saves. A second interruption cuts this short.
-            _stop(process, _STOP_SECONDS + 2 * longest_silence, listen)
+            iteration = max(longest_silence, time.monotonic() - heard)
+            _stop(process, _STOP_SECONDS + 2 * iteration, listen)
             raise

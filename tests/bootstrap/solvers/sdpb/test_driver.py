@@ -153,6 +153,12 @@ def test_mistakes_come_before_any_work(tmp_path):
     assert not (tmp_path / "run").exists()
 
 
+def test_a_program_that_never_answers(tmp_path, monkeypatch):
+    monkeypatch.setattr(installation, "_HELP_SECONDS", 0.1)
+    with pytest.raises(BlockError, match="gave no answer"):
+        installation.locate(Sdpb(executable(tmp_path / "sdpb", "#!/bin/sh\nsleep 600")))
+
+
 def test_functionals_from_a_users_own_run(tmp_path):
     (tmp_path / "z.txt").write_text("3 1\n1\n2.5\n-3e1\n\n")
     assert read_functional(tmp_path, PROBLEM) == (1, fmpq(5, 2), -30)
