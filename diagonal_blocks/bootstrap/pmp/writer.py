@@ -180,7 +180,7 @@ def write_program(
         return path
     vectors = program.objective(problem), program.normalization(problem)
     layout = _Layout(problem, path.suffix, *vectors, engine.cache)
-    isolated = program.isolated_matrices(problem)
+    isolated = program.isolated_matrices(problem, engine.cache)
     with output_folder(place, record) as folder:
         _check_destination(path, beside, record)  # again, now that no other run can write
         parts = _write_matrices(layout, isolated, ladder or problem.listed_spins, folder, engine)

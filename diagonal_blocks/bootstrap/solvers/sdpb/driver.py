@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from diagonal_blocks.bootstrap.certificate.exclusion import prove
 from diagonal_blocks.bootstrap.certificate.report import Certificate
+from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
 from diagonal_blocks.bootstrap.pmp import spin_ladder
 from diagonal_blocks.bootstrap.pmp.writer import write_program
@@ -121,19 +122,34 @@ def _solve_all_spins(run: Attempts, previous: Path | None) -> _Outcome:
     return _Outcome(undecided(reason, run.folder), outcome.ending)
 
 
-def _without_optimum(run: Attempts, solution: Solution) -> Solution:
+def _excluded_outright(run: Attempts) -> Solution | None:
+    """The exclusion, if the spectrum alone has been solved and its functional proves one."""
+    path = run.folder / _SPECTRUM / FUNCTIONAL
+    if not path.exists():
+        return None
+    certificate = prove(run.problem, read_functional(path, run.problem), run.engine)
+    if not certificate.proved or certificate.bound is not None:
+        return None
+    reason = "SDPB found a functional for the spectrum alone, and the checker proved it"
+    return Solution("excluded", reason, run.folder, None, certificate.alpha, True, solver="sdpb")
+
+
+def _without_optimum(run: Attempts, target: Operator, solution: Solution) -> Solution:
     """SDPB diverges both when the spectrum is excluded and when there is no bound. Ask which."""
     problem = run.problem
-    operators = [*problem.operators, *([problem.target] if problem.target else [])]
-    spectrum = problem.replace(objective=None, operators=operators)
-    found = solve(run.solver, spectrum, run.folder / _SPECTRUM, run.engine)
-    if found.verdict == "excluded" and found.alpha is not None:
-        certificate = prove(problem, found.alpha, run.engine)
-        if certificate.proved and certificate.bound is None:
-            return replace(found, directory=run.folder)
-    if found.verdict == "allowed":
+    spectrum = problem.replace(objective=None, operators=[*problem.operators, target])
+    verdict = solve(run.solver, spectrum, run.folder / _SPECTRUM, run.engine).verdict
+    if verdict == "allowed":
         cause = f"the spectrum seems allowed, so {problem.quantity.name} may have no such bound"
         return replace(solution, reason=f"{cause} at this order. {solution.reason}")
+    return _excluded_outright(run) or solution
+
+
+def _decide(run: Attempts, previous: Path | None) -> Solution:
+    method = _solve_all_spins if run.problem.all_spins else _solve_once
+    solution, ending, _ = method(run, previous)
+    if solution.verdict == "undecided" and run.problem.target and ending.broke_down:
+        return _without_optimum(run, run.problem.target, solution)
     return solution
 
 
@@ -163,10 +179,6 @@ def solve(
     with output_folder(directory, record, _OWNED) as folder:
         write_record(folder / RECORD, record)
         run = Attempts(solver, problem, folder, engine)
-        solution, ending, _ = (_solve_all_spins if problem.all_spins else _solve_once)(
-            run, previous
-        )
-        if solution.verdict == "undecided" and problem.target is not None and ending.broke_down:
-            solution = _without_optimum(run, solution)
+        solution = _excluded_outright(run) or _decide(run, previous)
         _store(run, solution)
         return solution

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from diagonal_blocks.bootstrap import Gap, Operator, Problem, Sdpb, certify, single, solve
+from diagonal_blocks.bootstrap import Gap, Operator, Problem, Sdpb, certify, single, solve, z2_mixed
 from diagonal_blocks.bootstrap.pmp import spin_ladder
 from diagonal_blocks.bootstrap.solvers.sdpb import driver
 from tests.bootstrap.solvers.sdpb.test_results import iterations
@@ -44,6 +44,54 @@ def test_an_objective_on_an_excluded_spectrum(tmp_path):
     assert certify(tmp_path).proved
 
 
+@pytest.mark.slow
+def test_an_exclusion_that_only_the_spectrum_alone_shows_is_kept(tmp_path):
+    problem = SMALL.replace(order=5, objective=STRESS).with_gap("even", 0, 3)
+    found = by_sdpb(problem, tmp_path)
+    assert found.verdict == "excluded" and "spectrum alone" in found.reason
+    assert certify(tmp_path).proved
+    assert by_sdpb(problem, tmp_path) == found and len(iterations(tmp_path)) == 1
+
+
+def test_an_objective_without_a_bound(tmp_path):
+    found = by_sdpb(SMALL.replace(system=single(1), objective=Operator("even", 0, "0.6")), tmp_path)
+    assert found.verdict == "undecided" and "may have no such bound" in found.reason
+
+
+def between(low, high):
+    return SMALL.replace(operators=[Operator("even", 0, (low, high))]).with_gap("even", 0, 3)
+
+
+def mixed(sigma, epsilon, even, odd):
+    system = z2_mixed(sigma, epsilon, isolate_externals=True)
+    gaps = [Gap("even", 0, even), Gap("odd", 0, odd)]
+    return SMALL.replace(system=system, spins="0-3", gaps=gaps)
+
+
+LINE = Problem(single(1), d=1, order=5)
+# Each allowed spectrum is that of a generalised free field.
+KINDS = {
+    "interval": (between("1", "1.1"), between("2", "2.5")),
+    "d = 1": (LINE.with_gap("even", 0, 3), LINE.with_gap("even", 0, 4)),
+    "twist": tuple(SMALL.replace(gaps=[Gap("even", spins="all", twist=t)]) for t in ("1.04", 3)),
+    "externals": (mixed("0.7", "1.4", "2.8", "2.1"), mixed("0.52", "0.7", 3, 3)),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_assumption(tmp_path, kind):
+    allowed, excluded = KINDS[kind]
+    assert by_sdpb(allowed, tmp_path / "allowed").verdict == "allowed"
+    assert by_sdpb(excluded, tmp_path / "excluded").verdict == "excluded"
+
+
+def test_a_lower_bound_agrees_with_the_built_in_solver(tmp_path):
+    problem = SMALL.with_gap("even", 0, 2)
+    problem = problem.replace(objective=Operator("even", 0, "1.04"), direction="lower")
+    found, other = by_sdpb(problem, tmp_path), solve(problem, solver="builtin", accuracy="1e-6")
+    assert found.verdict == "optimal" and abs(found.bound - other.bound) < Decimal("1e-4")
+
+
 def test_the_central_charge_is_estimated_from_the_stress_tensor(tmp_path):
     # In d = 3, C_T / C_free = Δφ² / λ².
     square = by_sdpb(SMALL.replace(objective=STRESS), tmp_path / "square")
@@ -52,6 +100,7 @@ def test_the_central_charge_is_estimated_from_the_stress_tensor(tmp_path):
     assert abs(charge.bound * square.bound - Decimal("0.52") ** 2) < Decimal("1e-18")
 
 
+@pytest.mark.slow
 def test_failing_spins_are_added_and_an_interruption_keeps_them(tmp_path, monkeypatch):
     problem = Problem(single("0.52"), d=3, order=5, gaps=[Gap("even", 0, "1.5")])
     monkeypatch.setattr(spin_ladder, "first_ladder", lambda _: (0, 2, 4))
