@@ -120,12 +120,12 @@ def _reason(trace: "Trace", obstacles: Sequence[str], max_points: int) -> str:
             "the island closes, but undecided points or the limit on points leave some pairs "
             "wider than the resolution"
         )
-    causes = [f"it reaches {obstacle}" for obstacle in obstacles[:3]]
+    causes = [f"it reaches {' and '.join(obstacles)}"] if obstacles else []
     if trace.ending == "points":
-        causes.append(f"the limit of {max_points} points was reached; max-points raises it")
+        causes.append(f"the limit of {max_points} points was reached")
     if trace.ending == "undecided":
         causes.append("undecided points leave a part of its boundary open")
-    return f"the region does not close: {', and '.join(causes)}"
+    return f"the region does not close: {'; '.join(causes)}"
 
 
 def _lines(rings: Sequence[Sequence[tuple[Place, Place]]], survey: Survey) -> list[scan_plot.Line]:
@@ -160,6 +160,7 @@ def _traced(
     tracer = Tracer(ask, lambda p: obstacle(p) is None, start, scale, float(resolution), max_points)
     trace = tracer.run()
     met = (obstacle(outer) for ring in trace.rings for _, outer in ring)
+    # One of each kind: the brackets differ from point to point.
     obstacles = {each.partition(" (")[0]: each for each in met if each}
     reason = _reason(trace, list(obstacles.values()), max_points)
     return trace.rings, trace.ending in ("closed", "coarse"), reason

@@ -68,8 +68,10 @@ class Tracer:
 
     def run(self) -> Trace:
         rings, ending = self._explore()
-        while ending == "closed" and self._narrow(rings):
-            pass
+        if ending == "closed":
+            self._divide(rings, self._last_legal)
+            while self._divide(rings, self._middle):
+                pass
         pairs = [pair for ring in rings for pair in ring]
         if ending == "closed" and any(self.verdicts[outer] == "outside" for _, outer in pairs):
             ending = "outside"
@@ -99,21 +101,36 @@ class Tracer:
             ]
             return rings, "points" if batch else "undecided" if wishes else "closed"
 
-    def _narrow(self, rings: list[list[Edge]]) -> bool:
-        """Halve every pair that is too wide. False if there is none, or none that can be."""
-        wide = [(r, k) for r in rings for k, pair in enumerate(r) if self._is_wide(pair)]
-        middles = [(r, k, self._between(*self._in_frame(r[k]))) for r, k in wide]
-        batch = [(ring, k, middle) for ring, k, middle in middles if middle is not None]
+    def _divide(self, rings: list[list[Edge]], choose: Callable[[Edge], Place | None]) -> bool:
+        """Replace an end of each pair by the point chosen for it. False if there is none."""
+        chosen = [(ring, k, choose(pair)) for ring in rings for k, pair in enumerate(ring)]
+        batch = [(ring, k, place) for ring, k, place in chosen if place is not None]
         if not (batch and self._has_room()):
             return False
-        numbers = self._learn([middle for _, _, middle in batch])
+        numbers = self._learn([place for _, _, place in batch])
         for (ring, k, _), number in zip(batch, numbers, strict=True):
             if number is not None and (verdict := self.verdicts[number]) != "undecided":
                 ring[k] = (number, ring[k][1]) if verdict == "allowed" else (ring[k][0], number)
         return True
 
+    def _last_legal(self, pair: Edge) -> Place | None:
+        """Where a pair leaves the range. A thin strip of excluded points may lie just before."""
+        if self.verdicts[pair[1]] != "outside":
+            return None
+        (inner, outer), found = self._in_frame(pair), None
+        for _ in range(6):
+            middle = (inner + outer) / 2
+            if self.is_legal(place := self._short(middle, _distance(inner, outer) / 32)):
+                inner, found = middle, place
+            else:
+                outer = middle
+        return found
+
+    def _middle(self, pair: Edge) -> Place | None:
+        return self._between(*self._in_frame(pair)) if self._is_wide(pair) else None
+
     def _is_wide(self, pair: Edge) -> bool:
-        return _distance(*self._in_frame(pair)) > self.fine
+        return self.verdicts[pair[1]] != "outside" and _distance(*self._in_frame(pair)) > self.fine
 
     def _has_room(self) -> bool:
         return self.room > 0 and self.verdicts.count("outside") < _MAX_FREE_POINTS

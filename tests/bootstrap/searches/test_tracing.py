@@ -88,6 +88,11 @@ def test_a_half_plane_does_not_close():
     assert found.ending == "outside" and min(inner[0] for inner, _ in pairs) < -28
 
 
+def test_a_region_that_ends_just_inside_the_range_closes():
+    found, _, _ = trace(lambda x, y: "allowed" if math.hypot(x, y) < 31.5 else "excluded")
+    assert found.ending == "closed"
+
+
 @pytest.mark.parametrize("verdict", [lambda x, y: "excluded" if x or y else "allowed", None])
 def test_the_limit_on_points_holds(verdict):
     found, _, count = trace(verdict or within(tilted(1, 10, 0.1)), max_points=30)
