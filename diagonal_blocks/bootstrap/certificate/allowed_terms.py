@@ -38,7 +38,7 @@ def parts(problem: Problem, listed: Contribution) -> list[Part]:
         return [_part(problem, listed, listed.sector, listed.spin, listed.delta, ope)]
     groups: dict[str, Sequence[Sequence[Operator | None]]] = {
         "isolated": problem.isolated,
-        "normalization": [[problem.normalization]],
+        "normalization": [[problem.normalization and problem.unit]],
         "objective": [[problem.target]],
     }
     named = groups[listed.kind][listed.number : listed.number + 1]
@@ -82,6 +82,8 @@ def _part(
     if len(direction) != len(matrix[0]):
         raise _not_admitted(listed)
     vector = [sum(map(fmpq.__mul__, row, direction), fmpq(0)) for row in matrix]
+    if not any(vector):  # the coefficients that a group shares may leave out one of its operators
+        return Part(spin, delta, ())
     return Part(spin, delta, system.operator_entry(Operator(sector, spin % 2, 0, vector), 0, 0))
 
 

@@ -6,14 +6,19 @@ the products of enclosure/casimir_form.py, made from the midpoints of the enclos
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, repeat
 from operator import mul
+from typing import Any
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.independence import Entry
 from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.solvers.builtin.features import packed_products
+from diagonal_blocks.bootstrap.solvers.builtin.long_products import (
+    fixed_bits,
+    magnitude,
+)
 from diagonal_blocks.bootstrap.vectors import Crossing, Differences, operator_matrix
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.conventions.parameters import Family, unitarity_bound
@@ -35,7 +40,7 @@ class Form:
     """Takes features to components. Each of the `slots` has one run of `monomials`."""
 
     def __init__(self, problem: Problem, entries: Entries) -> None:
-        self.entries, self.size = entries, max(entries)[0] + 1
+        self.entries = entries
         self.slots: list[tuple[int, int, Differences]] = []
         width = len(monomials(problem.order))
         rows: list[Sequence[arb]] = []
@@ -54,6 +59,17 @@ class Form:
                 rows += zip(*(c + [arb(0)] * (width - len(c)) for c in columns), strict=True)
                 self.slots.append((i, j, family))
         self.matrix = arb_mat([list(row) for row in rows]).mid()
+        # Fixed point suits features in units of the Δ around which a functional has its structure.
+        self.bits, self.unit_bits = fixed_bits(ctx.prec), (problem.order // 2).bit_length()
+        degrees = [k + 2 * p + 4 * q for k, p, q in monomials(problem.order)] * len(self.slots)
+        units = [arb((1, degree * self.unit_bits)) for degree in degrees]
+        self.in_units = arb_mat(
+            [[x * unit for x in row] for row, unit in zip(rows, units, strict=True)]
+        ).mid()
+
+    def weights(self, functional: arb_mat) -> list[arb]:
+        """What the functional, a column of components, gives to each feature."""
+        return (self.matrix * functional).mid().entries()
 
 
 class Channel:
@@ -65,7 +81,7 @@ class Channel:
     equations: list[set[int]]  # for each coefficient, those that its square enters
     products: list[set[int]]  # and those that its products with the others enter
 
-    def features(self, delta: fmpq, direction: Direction) -> tuple[list[arb], arb]:
+    def features(self, delta: fmpq, direction: Direction) -> tuple[Any, arb]:
         """The features of λᵀVλ, divided by a positive number; and that number."""
         raise NotImplementedError
 
@@ -90,12 +106,12 @@ class Isolated(Channel):
         self.entries = [entry for entries in matrices for entry in entries.values()]
         self._note_equations(matrices)
 
-    def features(self, delta: fmpq, direction: Direction) -> tuple[list[arb], arb]:
+    def features(self, delta: fmpq, direction: Direction) -> tuple[arb_mat, arb]:
         pairs = [(i, j) for i in range(self.size) for j in range(i, self.size)]
         weights = arb_mat([[_pair_weight(direction, i, j) for i, j in pairs]])
-        row = (weights * arb_mat([self.vectors[i][j] for i, j in pairs])).mid().entries()
-        scale = max(abs(x) for x in row)
-        return ([x / scale for x in row], scale) if scale > 0 else (row, arb(1))
+        row = (weights * arb_mat([self.vectors[i][j] for i, j in pairs])).mid()
+        scale = arb((1, max(map(magnitude, row.entries()))))
+        return row / scale, scale
 
     def action(self, alpha: Sequence[arb]) -> list[list[arb]]:
         return [[arb(sum(map(mul, alpha, entry))).mid() for entry in row] for row in self.vectors]
@@ -117,7 +133,7 @@ class Continuum(Channel):
             for _, _, family in form.slots
         }
         common = common_denominator(each.denominator for each in found.values())
-        self.denominator = arb_poly(common)
+        self.denominator, self._logarithm = arb_poly(common), (4 * crossing_rho()).log()
         self._balls = {
             family: [jet * arb_poly(common / each.denominator) for jet in each.jets]
             for family, each in found.items()
@@ -131,36 +147,33 @@ class Continuum(Channel):
         """About the size of the largest component, times the denominator, over (4ρ)^Δ."""
         return self.denominator(x) * (x + self.start + 1) ** self.order
 
-    def features(self, delta: fmpq, direction: Direction) -> tuple[list[arb], arb]:
+    def features(self, delta: fmpq, direction: Direction) -> tuple[bytes, arb]:
         x = arb(delta - self.start)
-        size = self.scale(x)
-        jets = [[jet(x) for jet in self._jets[k]] for k in range(len(self._jets))]
-        factor = size / self.denominator(x) * (4 * crossing_rho()) ** arb(delta)
-        return self._products(delta, direction, jets, size), factor
+        return self._products(delta, direction, [[jet(x) for jet in run] for run in self._jets])
 
-    def errors(self, delta: fmpq, direction: Direction, signs: Sequence[float]) -> list[arb]:
+    def errors(
+        self, delta: fmpq, direction: Direction, signs: Sequence[float]
+    ) -> tuple[bytes, arb]:
         """How `features` would change if each seed moved by a part of its radius."""
         x = arb(delta - self.start)
         radii = [
-            [jet(x).rad() * sign for jet, sign in zip(self._balls[family], signs, strict=False)]
+            [jet(x).rad() * sign for jet, sign in zip(self._balls[family], signs, strict=True)]
             for _, _, family in self.form.slots
         ]
-        return self._products(delta, direction, radii, self.scale(x))
+        return self._products(delta, direction, radii)
 
     def _products(
-        self, delta: fmpq, direction: Direction, jets: Sequence[Sequence[arb]], size: arb
-    ) -> list[arb]:
-        c2, c4 = map(arb, eigenvalues(delta, self.spin, self.d / 2 - 1))
-        powers = list(accumulate(repeat(c2, self.order // 2), mul, initial=arb(1)))
-        row: list[arb] = []
-        for (i, j, _), values in zip(self.form.slots, jets, strict=True):
-            weight = _pair_weight(direction, i, j) / size
-            for k, value in enumerate(values[: self.order + 1]):
-                value = value * weight
-                for rest in range(self.order - k, -1, -4):  # the order of `monomials`
-                    row += map(value.__mul__, powers[: rest // 2 + 1])
-                    value *= c4
-        return row
+        self, delta: fmpq, direction: Direction, runs: Sequence[Sequence[arb]]
+    ) -> tuple[bytes, arb]:
+        form, weights = self.form, (_pair_weight(direction, i, j) for i, j, _ in self.form.slots)
+        runs = [
+            [x * w for x in run[: self.order + 1]] for run, w in zip(runs, weights, strict=True)
+        ]
+        casimirs = eigenvalues(delta, self.spin, self.d / 2 - 1)
+        row, size = packed_products(casimirs, runs, self.order, form.unit_bits, form.bits)
+        return row, size * (self._logarithm * delta).exp() / self.denominator(
+            arb(delta - self.start)
+        )
 
     @cached_property
     def _casimirs(self) -> tuple[arb_poly, arb_poly]:

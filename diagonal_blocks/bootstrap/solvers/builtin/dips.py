@@ -9,8 +9,13 @@ import numpy as np
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.bootstrap.certificate.minors import leading_minors
-from diagonal_blocks.bootstrap.solvers.builtin.channels import Continuum, Direction
-from diagonal_blocks.bootstrap.solvers.builtin.samples import floats
+from diagonal_blocks.bootstrap.solvers.builtin.basis import floats
+from diagonal_blocks.bootstrap.solvers.builtin.channels import (
+    Channel,
+    Continuum,
+    Direction,
+    Isolated,
+)
 
 _NEWTON_STEPS = 30
 _NEAR = (1e-9, 1e-6, 1e-4, 0.003, 0.02, 0.07, 0.16, 0.32, 0.6)  # fractions of the first step
@@ -22,10 +27,12 @@ def short(x: float, within: float) -> fmpq:
     return (fmpq(*x.as_integer_ratio()) / unit + fmpq(1, 2)).floor() * unit
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def offsets(order: int, spin: int, fine: bool) -> list[float]:
     """Distances from a threshold: evenly spaced near it, and then in a geometric sequence."""
     knee, step = (4, 0.07) if fine else (2.0, 2.6 / (order + 3))
+    if not fine and spin > 2 * order:  # high spins differ little from each other
+        step *= 2
     reach, points = 12 * order + 2 * spin, [0.0]
     while points[-1] < reach:
         x = points[-1]
@@ -153,3 +160,14 @@ class Grid:
                 return [self.deltas[three[1]] + short(y, within) for y in across]
             x = x + step if low < x + step < high else (low + high) / 2
         return []
+
+
+def isolated_dips(channel: Channel, alpha: Sequence[arb]) -> list[tuple[fmpq, Direction]]:
+    """OPE coefficients of an isolated operator on which the functional is not positive."""
+    if channel.size == 1 or not isinstance(channel, Isolated):
+        return []
+    matrix = channel.action(alpha)
+    minors = leading_minors([[arb_poly([x]) for x in row] for row in matrix])
+    if all(minor.value[0] > 0 for minor in minors):
+        return []
+    return [(fmpq(0), direction) for direction in negative_directions(matrix)]

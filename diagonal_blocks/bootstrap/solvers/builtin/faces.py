@@ -8,10 +8,10 @@ functional that is zero on the identity shows that the sectors on which it is po
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
 from diagonal_blocks.bootstrap.solvers.builtin.model import Model
-from diagonal_blocks.bootstrap.solvers.builtin.samples import Sample
 
 _TIGHT = 1e-4
 
@@ -30,9 +30,9 @@ class Face(NamedTuple):
             if entered - self.equations and not (self.operators_too and entered & self.equations)
         ]
 
-    def next(self, model: Model, samples: Sequence[Sample], slacks: Floats) -> "Face | None":
+    def next(self, model: Model, samples: Sequence[Sample], shares: Floats) -> "Face | None":
         """The part to try when the program shows no sign, if there is one."""
-        tight = _tight_equations(samples, slacks) | self.equations
+        tight = _tight_equations(samples, shares) | self.equations
         rest = {component.equation for component in model.problem.components} - tight
         if self.operators_too or tight == self.equations or not rest:
             return None
@@ -41,14 +41,14 @@ class Face(NamedTuple):
         return None if self.equations else Face(frozenset(rest), operators_too=True)
 
 
-def _tight_equations(samples: Sequence[Sample], slacks: Floats) -> set[int]:
+def _tight_equations(samples: Sequence[Sample], shares: Floats) -> set[int]:
     """The equations of each diagonal entry on which the functional is zero for every Δ."""
     loose: dict[tuple[Channel, int], bool] = {}
-    for sample, slack in zip(samples, slacks, strict=False):
+    for sample, share in zip(samples, shares, strict=False):
         used = [i for i, value in enumerate(sample.direction) if value]
         if len(used) == 1 and isinstance(sample.channel, Continuum):
             key = sample.channel, used[0]
-            loose[key] = loose.get(key, False) or slack > _TIGHT
+            loose[key] = loose.get(key, False) or share > _TIGHT
     return {e for (channel, i), free in loose.items() if not free for e in channel.equations[i]}
 
 

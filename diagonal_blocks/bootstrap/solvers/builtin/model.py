@@ -39,7 +39,7 @@ def _ladder(dense: int) -> Iterator[int]:
     yield from range(dense + 2)
     spin, ratio = dense, _LADDER_RATIO
     while spin < _TOP_SPIN:
-        spin = 2 * round(spin * ratio / 2)
+        spin = min(2 * round(spin * ratio / 2), _TOP_SPIN)
         ratio = ratio if spin < 4 * dense else min(ratio**1.5, 100)
         yield from (spin, spin + 1)
 
@@ -50,7 +50,7 @@ class Model:
     def __init__(self, problem: Problem, bits: int) -> None:
         self.problem, self.bits = problem, bits
         self.channels: dict[Source, Channel] = {}
-        self._forms: dict[tuple[object, int], Form] = {}
+        self.forms: dict[tuple[object, int], Form] = {}
         self.identity = Isolated(problem, [problem.system.identity])
         self.target = None if problem.target is None else Isolated(problem, [problem.target])
 
@@ -83,16 +83,16 @@ class Model:
             sector, spin, high, ope = source.sector, source.spin, None, None
             low = problem.threshold(sector, spin)
         key = (sector, ope), spin % 2
-        if key not in self._forms:
+        if key not in self.forms:
             operator = Operator(sector, spin % 2, 0, ope)
             size, entry = range(problem.system.freedom(operator)), problem.system.operator_entry
             entries = {(i, j): entry(operator, i, j) for i in size for j in size[i:]}
-            self._forms[key] = Form(problem, entries)
-        return Continuum(problem, self._forms[key], spin, low, high, self.bits)
+            self.forms[key] = Form(problem, entries)
+        return Continuum(problem, self.forms[key], spin, low, high, self.bits)
 
     def entries(self) -> list[Entry]:
         """Everything that can stand in the equations."""
-        found = [entry for form in self._forms.values() for entry in form.entries.values()]
+        found = [entry for form in self.forms.values() for entry in form.entries.values()]
         for channel in (self.identity, self.target, *self.channels.values()):
             found += channel.entries if isinstance(channel, Isolated) else []
         return found

@@ -1,126 +1,168 @@
-"""Sampled crossing vectors in double precision, in a basis that is kept in high precision."""
+"""The samples of a problem, as rows in a basis that suits them."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb_mat, fmpq
 
-from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction, Form
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap.independence import independent_places
+from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.solvers.builtin.basis import (
+    Basis,
+    Sample,
+    balancing,
+    is_mild,
+    unit_rows,
+    whitening,
+)
+from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction
+from diagonal_blocks.bootstrap.solvers.builtin.faces import Face
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
+from diagonal_blocks.bootstrap.solvers.builtin.model import Model, first_samples
+from diagonal_blocks.bootstrap.solvers.builtin.basis import lengths
 
-_MILD = 1e5  # a condition number that the linear program bears
-_WHITENINGS = 14
-_BATCH = 512
-
-
-class Sample(NamedTuple):
-    """One operator. Its crossing vector is `features` times the form's matrix times `factor`."""
-
-    channel: Channel
-    delta: fmpq
-    direction: Direction
-    features: arb_mat  # one row
-    factor: arb
-
-    @staticmethod
-    def at(channel: Channel, delta: fmpq, direction: Direction) -> "Sample":
-        row, factor = channel.features(delta, direction)
-        return Sample(channel, delta, direction, arb_mat(1, len(row), row).mid(), factor)
+MAX_BITS = 1500
+_WHITENINGS = 20
+_NOISY = 1e-7
+_LOCAL_LIMIT = 1e6  # the condition number of a change of basis that may be made in floats
 
 
-def floats(matrix: arb_mat) -> Floats:
-    values = np.fromiter(map(float, matrix.entries()), np.float64)
-    return values.reshape(matrix.nrows(), matrix.ncols())
+class Samples:
+    """`rows` are in `basis`. The linear program sees them times `local`, a further small change.
 
+    All but the constructor run at the caller's `precision()`.
+    """
 
-def lengths(rows: Floats) -> Floats:
-    """The Euclidean norm of each row, without overflow."""
-    largest = np.maximum(np.abs(rows).max(axis=1), 1e-300)
-    return np.asarray(largest * np.maximum(np.linalg.norm(rows / largest[:, None], axis=1), 1))
+    basis: Basis
+    rows: Floats
+    local: Floats
+    magnification: float  # of errors by `local`
 
+    def __init__(
+        self, problem: Problem, bits: int, face: Face, show: Callable[[str], None]
+    ) -> None:
+        self.face, self.show = face, show
+        show("computing blocks")
+        with precision(_working_bits(problem, bits)):
+            self.model = Model(problem, bits)
+            channels = map(self.model.channel, self.model.first_sources())
+            self.all = [sample for channel in channels for sample in self.first(channel)]
+        self.fixed = len(self.all)  # those after these were added, and may go again
+        places = independent_places(problem.components, self.model.entries(), face.equations)
+        self.depth = 0.0  # the digits of all magnifications so far
+        self.noise = 0.0  # an estimate of the relative error of the rows
+        self._whiten(Basis.of_places(len(problem.components), places))
+        self._first_lengths = lengths(self.rows)
 
-def unit_rows(rows: Floats) -> Floats:
-    return rows / lengths(rows)[:, None]
+    @property
+    def bits(self) -> int:
+        return _working_bits(self.model.problem, self.model.bits)
 
+    def precision(self) -> AbstractContextManager[object]:
+        return precision(self.bits)
 
-class Basis:
-    """Some functionals, as the columns of a matrix. A row is a sample's values on them."""
+    def at(self, channel: Channel, places: Iterable[tuple[fmpq, Direction]]) -> list[Sample]:
+        """Samples without the OPE coefficients that the face leaves out."""
+        rows = self.face.rows(channel)
+        kept = ((x, tuple(v * (i in rows) for i, v in enumerate(each))) for x, each in places)
+        return [Sample.at(channel, delta, direction) for delta, direction in kept if any(direction)]
 
-    def __init__(self, matrix: arb_mat) -> None:
-        self.matrix, self.size = matrix, matrix.ncols()
-        self._of_form: dict[Form | None, arb_mat] = {None: matrix}
+    def first(self, channel: Channel) -> list[Sample]:
+        return self.at(channel, first_samples(channel, self.face.rows(channel)))
 
-    @staticmethod
-    def of_places(count: int, places: Sequence[int]) -> "Basis":
-        return Basis(arb_mat([[int(i == j) for j in places] for i in range(count)]))
+    def add(self, samples: Sequence[Sample]) -> None:
+        self.all += samples
+        self.rows = np.vstack([self.rows, self.basis.rows(samples)])
 
-    def changed(self, change: Floats) -> "Basis":
-        return Basis((self.matrix * arb_mat(change.tolist())).mid())
+    def active(self) -> list[int]:
+        """The places of the samples that are not below a gap."""
+        return [
+            k
+            for k, (channel, delta, *_) in enumerate(self.all)
+            if not isinstance(channel, Continuum) or delta >= channel.low
+        ]
+
+    def use(self, basis: Basis) -> None:
+        self.basis, self.rows = basis, basis.rows(self.all)
+        self.relax()
+
+    def relax(self) -> None:
+        self.local, self.magnification = np.eye(self.basis.size), 1.0
+
+    def _whiten(self, basis: Basis) -> None:
+        """Find the first basis, and leave out functionals that vanish on the whole spectrum."""
+        self.show("choosing a basis")
+        sharpened = False
+        for _ in range(_WHITENINGS):
+            with self.precision():
+                self.use(basis)
+                identity = Sample.at(self.model.identity, fmpq(0), (1.0,))
+                rows = np.vstack([self.rows, basis.rows([identity])])
+                noise = self._probe(self.all[:: max(len(self.all) // basis.size, 1)])
+                if self.noise > _NOISY and not sharpened:
+                    sharpened = self.sharpen()
+                elif self.noise > _NOISY and (quiet := _quiet_directions(noise)).size:
+                    basis = basis.changed(quiet)
+                elif is_mild(rows):
+                    return
+                else:
+                    basis = basis.changed(balancing(rows))
+
+    def _probe(self, samples: Sequence[Sample]) -> Floats:
+        noise = self.basis.noise(samples)
+        self.noise = float(np.abs(noise).max(initial=0))
+        return noise
+
+    def sharpen(self) -> bool:
+        """Take the same samples from more accurate blocks. False at the limit."""
+        old, bits = self.model, self.model.bits * 3 // 2
+        if bits > MAX_BITS:
+            return False
+        self.show(f"computing blocks to {bits} bits")
+        with precision(_working_bits(old.problem, bits)):
+            self.model = Model(old.problem, bits)
+            channels = {channel: self.model.channel(key) for key, channel in old.channels.items()}
+            self.all = [Sample.at(channels[s.channel], s.delta, s.direction) for s in self.all]
+            self.basis = Basis(self.basis.matrix)
+            self.rows = self.basis.rows(self.all)
+        self.noise *= 2.0 ** (old.bits - bits)
+        return True
+
+    def stretch(self, rows: Floats, slacks: Floats) -> bool:
+        """Magnify the directions that the tight rows leave open. True if that needs `commit`."""
+        change = self.local @ whitening(unit_rows(rows) / slacks[:, None])
+        values = np.linalg.svd(change, compute_uv=False)
+        self.local, self.magnification = change / values[-1], float(values[0] / values[-1])
+        return self.magnification > _LOCAL_LIMIT
+
+    def commit(self, slacks: dict[int, float]) -> None:
+        """Move `local` into the basis, and drop added samples that have become loose."""
+        added = sorted(range(self.fixed, len(self.all)), key=lambda k: slacks.get(k, math.inf))
+        loosest_first = (self.all[k] for k in sorted(slacks, key=slacks.__getitem__, reverse=True))
+        tightest = list({sample.channel: sample for sample in loosest_first}.values())
+        self.all = [
+            self.all[k] for k in [*range(self.fixed), *sorted(added[: 8 * self.basis.size])]
+        ]
+        self.depth += math.log10(self.magnification)
+        self.use(self.basis.changed(self.local))
+        self._probe(tightest + [self.all[k] for k in np.argsort(lengths(self.rows))[:8]])
+
+    def shares(self, coordinates: Floats) -> Floats:
+        """A functional on the first samples, in the measure of the first basis and of mean 1."""
+        values = np.abs(self.rows[: self.fixed] @ (self.local @ coordinates)) / self._first_lengths
+        return np.asarray(values / values.mean())
 
     def functional(self, coordinates: Floats) -> arb_mat:
-        """The column of components."""
-        return (self.matrix * arb_mat(self.size, 1, coordinates.tolist())).mid()
-
-    def rows(self, samples: Sequence[Sample]) -> Floats:
-        rows = np.empty((len(samples), self.size))
-        groups: dict[Form | None, list[int]] = {}
-        for place, sample in enumerate(samples):
-            groups.setdefault(sample.channel.form, []).append(place)
-        for form, places in groups.items():
-            if form not in self._of_form and form is not None:
-                self._of_form[form] = (form.matrix * self.matrix).mid()
-            for first in range(0, len(places), _BATCH):
-                batch = places[first : first + _BATCH]
-                features = arb_mat([samples[k].features.entries() for k in batch])
-                rows[batch] = floats(features * self._of_form[form])
-        return rows
-
-    def noise(self, samples: Iterable[Sample]) -> Floats:
-        """An estimate of the errors of some rows, each relative to its length."""
-        random, probes, moved = np.random.default_rng(0), [], []
-        for sample in samples:
-            if isinstance(sample.channel, Continuum):
-                signs = random.uniform(-1, 1, 4 + sample.features.ncols()).tolist()
-                errors = sample.channel.errors(sample.delta, sample.direction, signs)
-                rounding = (sample.features * arb(2) ** (8 - ctx.prec)).entries()
-                row = [e + r * s for e, r, s in zip(errors, rounding, signs[4:], strict=True)]
-                probes.append(sample)
-                moved.append(sample._replace(features=arb_mat([row]).mid()))
-        return self.rows(moved) / lengths(self.rows(probes))[:, None]
+        return self.basis.functional(self.local @ coordinates)
 
 
-def whitening(rows: Floats) -> Floats:
-    """The change of basis that makes these columns orthonormal, as far as floats can tell."""
-    scales = 1 / lengths(rows.T)
-    scales[scales > 1e290] = 1
-    _, values, vectors = np.linalg.svd(_triangle(rows * scales))
-    return np.asarray(scales[:, None] * vectors.T / np.maximum(values, 1e-14 * values[0]))
+def _working_bits(problem: Problem, bits: int) -> int:
+    return -(-(bits + 32 + problem.order) // 40) * 40
 
 
-def _triangle(rows: Floats) -> Floats:
-    padding = np.zeros((max(rows.shape[1] - len(rows), 0), rows.shape[1]))
-    return np.asarray(np.linalg.qr(np.vstack([rows, padding]), mode="r"))
-
-
-def is_mild(rows: Floats) -> bool:
-    unit = unit_rows(rows)
-    squares = np.linalg.eigvalsh(unit.T @ unit)
-    return bool(squares[0] * _MILD**2 > squares[-1])
-
-
-def balancing(rows: Floats) -> Floats:
-    """A change of basis towards rows that point in all directions evenly.
-
-    Its condition number stays within what the accuracy of the rows supports.
-    """
-    rows = unit_rows(rows)
-    change = whitening(rows)
-    for _ in range(3):
-        change = change @ _gentle(unit_rows(rows @ change))
-    return change
-
-
-def _gentle(rows: Floats) -> Floats:
-    squares, vectors = np.linalg.eigh(rows.T @ rows)
-    return np.asarray(vectors / np.sqrt(np.maximum(squares / squares[-1], 1e-2)))
+def _quiet_directions(noise: Floats) -> Floats:
+    _, values, vectors = np.linalg.svd(noise)
+    return np.asarray(vectors[np.count_nonzero(values > _NOISY / 100) :].T)

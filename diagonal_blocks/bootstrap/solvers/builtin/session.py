@@ -1,6 +1,6 @@
 """The built-in solver as `solve` and `bisect` use it, with its run folders."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,13 @@ from diagonal_blocks.bootstrap.certificate.exclusion import prove
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
-from diagonal_blocks.bootstrap.solvers.builtin.cone import Combination, Cone, Functional, Question
+from diagonal_blocks.bootstrap.solvers.builtin.cone import (
+    Combination,
+    Cone,
+    Functional,
+    Hint,
+    Question,
+)
 from diagonal_blocks.bootstrap.solvers.builtin.verdicts import Proofs, feasibility, optimum
 from diagonal_blocks.bootstrap.solvers.solution import Solution, Step
 from diagonal_blocks.errors import BlockError, LimitError
@@ -46,6 +52,7 @@ class Session:
         self.engine, self.accuracy = engine, accuracy
         self._cone: Cone | None = None
         self._show: Callable[[str], None] = lambda _text: None
+        self._hints: Sequence[Hint] = ()
         self._threads = ThreadpoolController()
 
     @contextmanager
@@ -57,6 +64,8 @@ class Session:
                 cone.move(problem)
             else:
                 cone = Cone(problem, self._first_bits(problem), lambda text: self._show(text))
+            cone.take_hints(self._hints)
+            self._hints = ()
             yield cone
             self._cone = cone  # not after an interruption, which may leave it half changed
 
@@ -68,6 +77,15 @@ class Session:
         if problem.tolerance not in (None, problem.replace(tolerance=None).tolerance):
             bits = max(bits, (1 / problem.tolerance).ceil().bit_length())
         return 8 * -(-max(bits, 2 * (problem.poles or 0)) // 8)
+
+    def hints(self) -> tuple[Hint, ...]:
+        """The samples that shaped the last answer. They pickle."""
+        tight = self._cone.tight if self._cone else []
+        return tuple((each.channel.source, each.delta, each.direction) for each in tight)
+
+    def start_from(self, hints: Sequence[Hint]) -> None:
+        """Begin the next problem with the `hints` of a similar one."""
+        self._hints = hints
 
     def step(self, problem: Problem) -> Step:
         """The verdict that a solve would probably prove."""

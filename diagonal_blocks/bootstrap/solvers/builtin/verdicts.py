@@ -57,7 +57,7 @@ class Prover:
         if isinstance(answer, Functional):
             return self._functional(answer)
         problem = self.cone.model.problem
-        with self.cone.precision():
+        with self.cone.samples.precision():
             listed = contributions(problem, answer)
         certificate = prove_allowed(problem, listed, self.engine)
         if certificate.proved:
@@ -99,11 +99,12 @@ def _source(cone: Cone, role: str, sector: str, spin: int, at: fmpq) -> Source:
 def _normalized(cone: Cone, found: Functional) -> tuple[fmpq, ...]:
     """Decimals, scaled to about ±1 on the problem's unit."""
     model = cone.model
-    with cone.precision():
+    with cone.samples.precision():
         unit = model.target or model.channels.get(Source("normalization"), model.identity)
         size = abs(unit.action(found.alpha)[0][0])  # type: ignore[attr-defined]
         parts = [
-            (x / (size if size > 0 else 1)).mid().mid_rad_10exp(cone.digits) for x in found.alpha
+            (x / (size if size > 0 else 1)).mid().mid_rad_10exp(cone.samples.bits * 3 // 10)
+            for x in found.alpha
         ]
     return tuple(mantissa * fmpq(10) ** int(exponent) for mantissa, _, exponent in parts)
 
@@ -150,7 +151,7 @@ class _Bracket:
         self.bound, self._step, self._reach = self.attained, self.attained, self.attained * 10**4
 
     def _take(self, found: Combination) -> None:
-        with self.cone.precision():
+        with self.cone.samples.precision():
             self.inner, self.attained = found, exact_value(target_weight(found))
 
     def reopen(self) -> None:
@@ -197,7 +198,7 @@ class _Bracket:
         return None
 
     def _ask(self, shift: fmpq) -> Unresolved | None:
-        with self.cone.precision():
+        with self.cone.samples.precision():
             shift = exact_value(arb(shift).mid())
         answer = self.cone.decide(Question(shift, self.sign))
         if isinstance(answer, Unresolved):
@@ -212,7 +213,7 @@ class _Bracket:
 
     def _bounded_by(self, found: Functional) -> None:
         model = self.cone.model
-        with self.cone.precision():
+        with self.cone.samples.precision():
             on_identity, on_target = (
                 each.action(found.alpha)[0][0] for each in (model.identity, model.target) if each
             )

@@ -6,9 +6,9 @@ import numpy as np
 from flint import arb, fmpq
 
 from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample, lengths, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Isolated
 from diagonal_blocks.bootstrap.solvers.builtin.cone import Combination
-from diagonal_blocks.bootstrap.solvers.builtin.samples import Sample, lengths, unit_rows
 from diagonal_blocks.formats.allowed_json import Contribution
 
 _DIGITS = 17
