@@ -13,8 +13,7 @@ from flint import arb, arb_mat, fmpq
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.certificate.allowed_terms import (
-    Part,
-    crossing_column,
+    crossing_columns,
     identity_parts,
     parts,
 )
@@ -34,6 +33,7 @@ from diagonal_blocks.runs.engine import Engine
 FORMAT = {"format": "diagonal-blocks allowed certificate", "version": 1}
 MAX_BITS = 6000
 _DIGITS = 30
+_BATCH = 64  # operators in one task
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,12 +99,12 @@ def certify_allowed(directory: str | os.PathLike[str], engine: Engine) -> Allowe
 
 
 def prove_allowed(
-    problem: Problem, operators: Sequence[Contribution], engine: Engine
+    problem: Problem, operators: Sequence[Contribution], engine: Engine | None = None
 ) -> AllowedCertificate:
     """Solve for the λ² that are marked as solved, with true blocks, and check their signs."""
     try:
         attained = _attained(problem, operators)
-        failure = _failure(problem, operators, [parts(problem, each) for each in operators])
+        failure = _failure(problem, operators, engine or Engine())
     except (InputError, PoleError) as error:
         failure = str(error)
     return AllowedCertificate(problem, tuple(operators), failure, None if failure else attained)
@@ -124,22 +124,22 @@ def _attained(problem: Problem, operators: Sequence[Contribution]) -> Decimal | 
     return Context(prec=_DIGITS, rounding=rounding).divide(int(value.p), int(value.q))
 
 
-def _failure(
-    problem: Problem, operators: Sequence[Contribution], terms: Sequence[Sequence[Part]]
-) -> str | None:
-    identity = identity_parts(problem)
-    entries = [part.entry for term in (identity, *terms) for part in term]
+def _failure(problem: Problem, operators: Sequence[Contribution], engine: Engine) -> str | None:
+    terms = [identity_parts(problem), *(parts(problem, each) for each in operators)]
+    entries = [part.entry for term in terms for part in term]
     places = independent_places(problem.components, entries)
     unknowns = [k for k, each in enumerate(operators) if each.solved]
     if len(unknowns) != len(places):
         return f"{len(unknowns)} weights are to be solved for, from {len(places)} equations"
     bits = 64 * (3 + problem.order // 6)
     while bits <= MAX_BITS:
+        batches = [terms[first : first + _BATCH] for first in range(0, len(terms), _BATCH)]
+        found = engine.map(partial(crossing_columns, problem, places, bits), batches, "operators")
+        identity, *columns = (arb_mat(len(places), 1, each) for batch in found for each in batch)
         with precision(bits):
-            column = partial(crossing_column, problem, places, bits)
-            rest, matrix = -column(identity), []
-            for each, term in zip(operators, terms, strict=True):
-                weighted = column(term) * arb(each.weight)
+            rest, matrix = -identity, []
+            for each, column in zip(operators, columns, strict=True):
+                weighted = column * arb(each.weight)
                 if each.solved:
                     matrix.append(weighted.entries())
                 else:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
+from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.independence import Entry
@@ -87,15 +88,19 @@ def _part(
     return Part(spin, delta, system.operator_entry(Operator(sector, spin % 2, 0, vector), 0, 0))
 
 
-def crossing_column(
-    problem: Problem, places: Sequence[int], bits: int, term: Sequence[Part]
-) -> arb_mat:
-    """Balls around these components of the term, from true blocks."""
-    total = arb_mat(len(places), 1)
-    for part in term:
-        vector = Crossing(problem, partial(_taylor, problem, part, bits), bits).expand(part.entry)
-        total += arb_mat([[vector[place][0]] for place in places])
-    return total
+def crossing_columns(
+    problem: Problem, places: Sequence[int], bits: int, terms: Sequence[Sequence[Part]]
+) -> list[list[arb]]:
+    """Balls around these components of each term, from true blocks."""
+    columns = []
+    with precision(bits):
+        for term in terms:
+            vectors = [
+                Crossing(problem, partial(_taylor, problem, part, bits), bits).expand(part.entry)
+                for part in term
+            ]
+            columns.append([sum((each[k][0] for each in vectors), arb(0)) for k in places])
+    return columns
 
 
 def _taylor(problem: Problem, part: Part, bits: int, differences: Differences) -> arb_mat:

@@ -131,7 +131,7 @@ class Grid:
                 continue
             if value < 0 and k in (0, last):
                 yield [self.deltas[k]]
-            elif 0 < k < last and (value < 0 or values[left] + values[right] > 2.4 * value):
+            elif 0 < k < last and _may_cross(values[left], value, values[right]):
                 trend = (scales[left] / scales[right]).log() / (
                     self.points[right] - self.points[left]
                 )
@@ -171,3 +171,11 @@ def isolated_dips(channel: Channel, alpha: Sequence[arb]) -> list[tuple[fmpq, Di
     if all(minor.value[0] > 0 for minor in minors):
         return []
     return [(fmpq(0), direction) for direction in negative_directions(matrix)]
+
+
+def _may_cross(left: float, middle: float, right: float) -> bool:
+    """Whether the parabola through three values around a minimum comes near zero."""
+    curvature = left + right - 2 * middle
+    return middle < 0 or (
+        curvature > 0 and middle - (right - left) * ((right - left) / curvature) / 8 < curvature / 4
+    )

@@ -90,7 +90,7 @@ def _solver(rows: Floats) -> Callable[[Floats], Floats]:
         lower = np.linalg.cholesky(matrix + np.diag(1e-15 * matrix.diagonal() + 1e-24))
     except np.linalg.LinAlgError:
         ridge = np.diag(np.sqrt(1e-20 * matrix.diagonal() + 1e-24))
-        lower = np.linalg.qr(np.vstack([rows, ridge]), mode="r").T
+        lower = np.asarray(np.linalg.qr(np.vstack([rows, ridge]), mode="r")).T
     # The inverse of the whole matrix would lose twice as many digits.
     inverse = np.linalg.inv(lower)
     return lambda vector: np.asarray(inverse @ vector @ inverse, np.float64)

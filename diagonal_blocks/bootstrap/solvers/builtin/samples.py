@@ -15,6 +15,7 @@ from diagonal_blocks.bootstrap.solvers.builtin.basis import (
     Sample,
     balancing,
     is_mild,
+    lengths,
     unit_rows,
     whitening,
 )
@@ -22,7 +23,6 @@ from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuu
 from diagonal_blocks.bootstrap.solvers.builtin.faces import Face
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
 from diagonal_blocks.bootstrap.solvers.builtin.model import Model, first_samples
-from diagonal_blocks.bootstrap.solvers.builtin.basis import lengths
 
 MAX_BITS = 1500
 _WHITENINGS = 20
