@@ -27,14 +27,17 @@ order = {0}
 spins = "{1}"
 system = {{ kind = "z2-mixed", delta_sigma = {2}, delta_epsilon = {3} }}
 gap = [{{ sector = "even", spin = 0, delta = 3 }}, {{ sector = "odd", spin = 0, delta = 3 }}]
-operator = [{{ sector = "even", spin = 0, delta = {3} }}, {{ sector = "odd", spin = 0, delta = {2} }}]
+operator = [
+    {{ sector = "even", spin = 0, delta = {3} }},
+    {{ sector = "odd", spin = 0, delta = {2} }},
+]
 """
 BESIDE_SDPB = {
     "single, order 11": SINGLE.format(11, "0-30", "1.42"),
     "single, order 19": SINGLE.format(19, "0-40", "1.4135"),
     "mixed, order 9": MIXED.format(9, "0-14", "0.518", "1.2"),
 }
-BY_SPINS = {
+BY_SPINS: dict[str, tuple[int, str, *tuple[str, ...]]] = {
     "single, order 11": (11, SINGLE, "1.42"),
     "single, order 19": (19, SINGLE, "1.4135"),
     "mixed, order 11": (11, MIXED, "0.518", "1.2"),
@@ -68,7 +71,7 @@ def sdpb_alone(text: str) -> float:
             installation.locate(installation.Sdpb()),
         )
         write_pmp(problem, Path(folder, found.input_name))
-        return sum(measure(line).cpu for line in found.commands(problem, Path(folder), 1))
+        return measure(found.command(problem, Path(folder), 1)).cpu
 
 
 def in_turns(repeat: int, *jobs: tuple[str, str]) -> list[float]:

@@ -13,9 +13,9 @@ from diagonal_blocks.formats.problem_record import read_record, write_record
 
 ALLOWED = "allowed.json"
 KINDS = ("continuum", "interval", "isolated", "normalization", "objective")
-MAX_SPIN_IN_FILE = 10**12
+MAX_SPIN_IN_FILE = 10**100
 _KIND = "allowed spectrum"
-_POSITIVE = re.compile(r"(?=[0-9.]*[1-9])[0-9]{1,200}(\.[0-9]{1,200})?(e[+-]?[0-9]{1,15})?")
+_POSITIVE = re.compile(r"(?=[0-9.]*[1-9])[0-9]{1,200}(\.[0-9]{1,200})?(e[+-]?[0-9]{1,110})?")
 
 
 class Source(NamedTuple):

@@ -73,7 +73,7 @@ class Cone:
         self._grids: dict[Source, Grid] = {}
         self._dipped: set[Source] = set()  # the channels with a dip in the last search
         self._tried: set[Face] = set()  # on the present question
-        self._useful: Face | None = None
+        self._useful = None if face else Face.expected(problem)  # is tried first
         self._round = 0
 
     @property

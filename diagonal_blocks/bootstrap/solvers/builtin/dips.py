@@ -30,14 +30,15 @@ def short(x: float, within: float) -> fmpq:
 @lru_cache(maxsize=256)
 def offsets(order: int, spin: int, fine: bool) -> list[float]:
     """Distances from a threshold: evenly spaced near it, and then in a geometric sequence."""
-    knee, step = (4, 0.07) if fine else (2.0, 2.6 / (order + 3))
-    if not fine and spin > 2 * order:  # high spins differ little from each other
+    knee, step = (4, 0.07) if fine else (2, 2.6 / (order + 3))
+    high = spin > 2 * order
+    if high and not fine:  # high spins differ little from each other
         step *= 2
-    reach, points = 12 * order + 2 * spin, [0.0]
-    while points[-1] < reach:
-        x = points[-1]
-        # Past the zeros of a typical functional there is little structure left.
-        points.append(x + (x + knee) * step * min(1 + x / (4 * order), 5))
+    points = [0.0]
+    while (x := points[-1]) < 12 * order + (10 if high else 2) * spin:
+        # A functional has its structure at low twist, and where twist and spin are alike.
+        alike = high and fine and x > spin / 20
+        points.append(x + (x + knee) * step * min(1 + x / (4 * order), 1.5 if alike else 5))
     ratio = 1.6 if fine else 5
     while points[-1] < 1e5 * (order + spin):
         points.append(points[-1] * ratio)

@@ -8,6 +8,8 @@ functional that is zero on the identity shows that the sectors on which it is po
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from diagonal_blocks.bootstrap.independence import independent_places
+from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
@@ -17,10 +19,27 @@ _TIGHT = 1e-4
 
 
 class Face(NamedTuple):
-    """A part of a problem: without some equations, or without the operators that enter them."""
+    """A part of a problem: without some equations, or without the operators that enter them.
+
+    `top_order_too` leaves out the components of the highest order as well.
+    """
 
     equations: frozenset[int] = frozenset()
     operators_too: bool = False
+    top_order_too: bool = False
+
+    @staticmethod
+    def expected(problem: Problem) -> "Face | None":
+        """At an even order and infinite spin, F₊ outgrows F₋, and usually with both signs."""
+        has_top = any(m + 2 * n == problem.order for _, m, n in problem.components)
+        forced = problem.all_spins and problem.order % 2 == 0 and has_top
+        return Face(top_order_too=True) if forced else None
+
+    def places(self, model: Model) -> list[int]:
+        """The components that remain, without those that follow from the others."""
+        components, top = model.problem.components, model.problem.order - self.top_order_too
+        places = independent_places(components, model.entries(), self.equations)
+        return [k for k in places if components[k].m + 2 * components[k].n <= top]
 
     def rows(self, channel: Channel) -> list[int]:
         """The rows of the channel's matrix that remain."""
@@ -37,8 +56,8 @@ class Face(NamedTuple):
         if self.operators_too or tight == self.equations or not rest:
             return None
         if model.identity.equations[0] & rest:
-            return Face(_closed(model, tight))
-        return None if self.equations else Face(frozenset(rest), operators_too=True)
+            return self._replace(equations=_closed(model, tight))
+        return None if any(self) else Face(frozenset(rest), operators_too=True)
 
 
 def _tight_equations(samples: Sequence[Sample], shares: Floats) -> set[int]:

@@ -8,7 +8,6 @@ import numpy as np
 from flint import arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.independence import independent_places
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import (
     Basis,
@@ -51,10 +50,9 @@ class Samples:
             channels = map(self.model.channel, self.model.first_sources())
             self.all = [sample for channel in channels for sample in self.first(channel)]
         self.fixed = len(self.all)  # those after these were added, and may go again
-        places = independent_places(problem.components, self.model.entries(), face.equations)
         self.depth = 0.0  # the digits of all magnifications so far
         self.noise = 0.0  # an estimate of the relative error of the rows
-        self._whiten(Basis.of_places(len(problem.components), places))
+        self._whiten(Basis.of_places(len(problem.components), face.places(self.model)))
         self._first_lengths = lengths(self.rows)
 
     @property

@@ -1,17 +1,16 @@
 """From positive weights on all samples to a short spectrum that the checker can verify."""
 
-from decimal import Decimal
-
 import numpy as np
 from flint import arb, fmpq
 
+from diagonal_blocks.arithmetic.balls import ball_json
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample, lengths, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Isolated
 from diagonal_blocks.bootstrap.solvers.builtin.cone import Combination
 from diagonal_blocks.formats.allowed_json import Contribution
 
-_DIGITS = 17
+_DIGITS = 14
 _TARGET_DIGITS = 50
 
 
@@ -69,4 +68,4 @@ def _contribution(problem: Problem, sample: Sample, weight: arb, solved: bool) -
 
 
 def _text(value: arb, digits: int) -> str:
-    return f"{Decimal(value.mid().str(digits, radius=False, more=True)):e}"
+    return str(ball_json(value.mid() * arb(1, 10.0**-digits))["mid"])
