@@ -21,6 +21,7 @@ from diagonal_blocks.errors import InputError, LimitError
 Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
 Point = fmpq | arb | Complex | acb
 _ORIGIN = Span(fmpq(0))
+_DEEP = 200  # further below the spin, Δ may need the series of continuation/first_jet.py
 _SERIES_Z = fmpq(3, 4)  # ρ = 1/3
 
 
@@ -66,7 +67,7 @@ def is_exact(spans: Sequence[Span]) -> bool:
 
 def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
     """G^(k)(z)/k! for k < `count`: from the series or, past its reach, along the ODE."""
-    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z:
+    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z and parameters.delta + _DEEP > parameters.spin:
         return series.jet(parameters, z, count, bits)
     from diagonal_blocks.continuation import ray
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from math import comb
+from operator import mul
 from typing import Any
 
-from flint import acb, arb, fmpq_poly, fmpz
+from flint import acb, arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.continuation.stepper import Disc, Equation
@@ -15,6 +17,9 @@ from diagonal_blocks.generated.casimir import eigenvalues
 
 MAX_STEPS = 1500
 _GRID_BITS = 12
+# A centred equation has a higher degree. For a small exponent that pays only over many steps.
+_SMALL_EXPONENT = 4
+_CLOSE = 1e-4
 
 
 def operator_in_rho(rho: Any, parameters: Sequence[Any], scalar: bool) -> Any:
@@ -32,6 +37,42 @@ def equation_in_rho(parameters: Parameters) -> Equation:
     rows = operator_in_rho(fmpq_poly([0, 1]), parameters, parameters.spin == 0)
     denominator = reduce(fmpz.lcm, (row.denom() for row in rows))
     return Equation([(row * denominator).numer() for row in rows])
+
+
+def centred(equation: Equation, target: Any) -> tuple[Equation, dict[int, int]]:
+    """The equation of y / Π (ρ − p)^c, and the whole numbers c by their singular point p.
+
+    They nearly remove the second highest derivative. The rate of a step is then near the true
+    growth, and not near the sum of all exponents.
+    """
+    rows, order = equation.coefficients, len(equation.coefficients) - 1
+    shifts = {}
+    for p in (0, 1, -1):
+        c = int((fmpq(1, 2) - _residue(rows, p) / order).floor())
+        if abs(c) > (0 if abs(target - p) < _CLOSE else _SMALL_EXPONENT):
+            shifts[p] = c
+    if not shifts:
+        return equation, {}
+    bottom = reduce(mul, (fmpz_poly([-p, 1]) for p in shifts))
+    top = sum(bottom // fmpz_poly([-p, 1]) * c for p, c in shifts.items())
+    ratios = [fmpz_poly([1])]  # derivative m of the product, over the product, times bottom^m
+    for m in range(order):
+        last = ratios[-1]
+        ratios.append(last.derivative() * bottom + last * (top - m * bottom.derivative()))
+    terms = [ratio * bottom ** (order - m) for m, ratio in enumerate(ratios)]
+    new = [
+        sum((rows[j] * terms[j - k] * comb(j, k) for j in range(k, order + 1)), fmpz_poly())
+        for k in range(order + 1)
+    ]
+    common = reduce(fmpz_poly.gcd, new)
+    return Equation([row // common for row in new]), shifts
+
+
+def _residue(rows: Sequence[fmpz_poly], point: int) -> fmpq:
+    """That of q_(r−1)/q_r at a regular singular point."""
+    top = rows[-2] * fmpz_poly([-point, 1])
+    common = top.gcd(rows[-1])
+    return fmpq((top // common)(point), (rows[-1] // common)(point))
 
 
 def on_grid(x: Any, unit: arb) -> Any:

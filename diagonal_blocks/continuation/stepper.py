@@ -1,17 +1,17 @@
 """Certified Taylor steps for a linear ODE with polynomial coefficients.
 
-A step solves the ODE approximately in floating point, and then bounds the error from the residual
-by Grönwall's inequality. The proof is in docs/proofs/continuation.md.
+A step solves the ODE approximately in fixed point, and then bounds the error from the residual by
+Grönwall's inequality. The proof is in docs/proofs/continuation.md.
 """
 
 from collections.abc import Sequence
-from operator import mul
 from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpz_poly
 
 from diagonal_blocks.arithmetic.balls import maximum, precision, widened
 from diagonal_blocks.arithmetic.power_series import evaluated
+from diagonal_blocks.continuation.taylor import Taylor
 from diagonal_blocks.errors import require
 
 _BOUND_BITS = 64
@@ -19,14 +19,15 @@ _INVERSE_TERMS = 16
 
 
 class Disc(NamedTuple):
-    """An ODE on the disc x = centre + radius·t, |t| ≤ 1, as Σ rows[j](t) (d/dt)^j y = 0.
+    """An ODE on the disc x = centre + radius·t, |t| ≤ 1.
 
-    `floor` is a lower bound for the leading row there. Solutions grow at most like exp(rate·|t|).
+    `floor` is a lower bound for its leading coefficient there. Solutions grow at most like
+    exp(rate·|t|).
     """
 
+    coefficients: Sequence[fmpz_poly]
     centre: Any
     radius: arb
-    rows: list[Any]
     floor: arb
     rate: arb
 
@@ -60,7 +61,7 @@ class Equation:
         with precision(bits):
             rows = local_rows(self.coefficients, centre, radius)
             floor = self.floor(centre, radius)
-        return Disc(centre, radius, rows, floor, growth_rate(rows, floor))
+        return Disc(self.coefficients, centre, radius, floor, growth_rate(rows, floor))
 
 
 def local_rows(coefficients: Sequence[Any], centre: Any, radius: arb) -> list[Any]:
@@ -108,70 +109,38 @@ def advance(disc: Disc, jet: Sequence[Any], end: Any, bits: int) -> list[Any]:
     There are as many as the order of the ODE. The step is no more accurate than its input, and
     aims at no more than `bits` bits. `end` may be a ball, and must lie in the disc.
     """
-    order, rate = len(jet), disc.rate
+    order = len(jet)
     with precision(bits + _BOUND_BITS):
-        start = [c * disc.radius**j for j, c in enumerate(jet)]
+        step, t = _step(disc, end)
+        rate = (disc.rate * abs(step) / disc.radius).max(1).upper()
+        start = [c * step**j for j, c in enumerate(jet)]
         weights = [arb.fac_ui(j) / rate**j for j in range(order)]
         size = maximum(abs(c) * w for c, w in zip(start, weights, strict=True))
         inherited = maximum(c.rad() * w for c, w in zip(start, weights, strict=True))
-        t = (end - disc.centre) / disc.radius
-        require(abs(t) <= 1, "the end of a step lies in its disc")
-        tolerance = max(inherited, (size * arb(2) ** -bits).upper())
-        useful = arb(size, tolerance).rel_accuracy_bits()
-    with precision(min(max(useful, 0), bits) + _BOUND_BITS):
-        approximation = _taylor_polynomial(disc, [c.mid() for c in start], tolerance)
-        derivatives = [approximation]
-        for _ in range(order):
-            derivatives.append(derivatives[-1].derivative())
-        residual = sum(map(mul, disc.rows, derivatives))
-        error = inherited * (rate * abs(t)).exp() + _residual_error(disc, residual)
-        return [
-            widened(evaluated(derivatives[j], t), error * rate**j)
-            / (arb.fac_ui(j) * disc.radius**j)
-            for j in range(order)
-        ]
+        require(size.is_finite(), "a step starts from finite values")
+        tolerance = max(inherited, (size * arb(2) ** -bits).upper()) / 8
+        series = Taylor(disc.coefficients, disc.centre, step, disc.floor, rate)
+        unit = series.unit(tolerance, bits)
+        parts, residual = series.summed([c / unit for c in start], tolerance / unit)
+        error = inherited / unit * (rate * abs(t)).exp() + residual
+        found = []
+        for j in range(order):
+            value = widened(_value(parts, t), error * rate**j)
+            found.append(value * unit / (arb.fac_ui(j) * step**j))
+            parts = [part.derivative() for part in parts]
+        return found
 
 
-def _taylor_polynomial(disc: Disc, start: list[Any], tolerance: arb) -> Any:
-    """Sum the Taylor series in floating point. Nothing here needs to be rigorous."""
-    polynomial = type(disc.rows[0])
-    order = len(start)
-    depth = max(row.degree() + order - j for j, row in enumerate(disc.rows))
-    # The coefficient of t^(n−r) in the ODE is Σ_s factors[s](n) u_(n−s).
-    factors = []
-    for s in range(depth + 1):
-        falling, total = polynomial([1]), polynomial([])
-        for j, row in enumerate(disc.rows):
-            if s + j >= order:
-                total += falling * row[s + j - order]
-            falling *= polynomial([-s - j, 1])
-        factors.append(total)
-    leading, *earlier = factors
-    earlier.reverse()
-    terms = [start[0] * 0] * depth + start
-    negligible = tolerance * disc.rate.exp() * disc.rate ** (order - 1) / 256
-    number = type(start[0])
-    n = order
-    while True:
-        for _ in range(depth):
-            index = number(n)
-            total = sum(map(mul, [factor(index) for factor in earlier], terms[-depth:]))
-            terms.append((-total / leading(index)).mid())
-            n += 1
-        limit = (negligible / n**order).mid()
-        if n > disc.rate and all(abs(u).mid() <= limit for u in reversed(terms[-depth:])):
-            return polynomial(terms[depth:])
+def _step(disc: Disc, end: Any) -> tuple[Any, Any]:
+    """An exact h and a t in the unit disc with end = centre + h·t. At t = 1 sums are cheapest."""
+    step = end - disc.centre
+    require(abs(step) <= disc.radius, "the end of a step lies in its disc")
+    if step.is_exact() and 0 < step.bits() <= _BOUND_BITS:
+        return step, 1
+    return type(step)(disc.radius), step / disc.radius
 
 
-def _residual_error(disc: Disc, residual: Any) -> arb:
-    """A bound for ∫ exp(λ(1 − t)) |residual / leading row| dt / λ^(r−1) from 0 to 1."""
-    with precision(_BOUND_BITS):
-        rate = disc.rate
-        sizes = [c.abs_upper() for c in residual.coeffs()]
-        # Against t^n the integral is at most exp(λ) n!/λ^(n+1), and at most 1 once n ≥ λ.
-        early = int(rate.ceil().unique_fmpz() or 0)
-        total, weight = sum(sizes[early:], arb(0)), rate.exp() / rate
-        for n, size in enumerate(sizes[:early], 1):
-            total += weight * size
-            weight *= n / rate
-        return total / disc.floor / rate ** (len(disc.rows) - 2)
+def _value(parts: Sequence[fmpz_poly], t: Any) -> Any:
+    """The polynomial with this real part, and this imaginary part if there is one, at t."""
+    real, *imag = (evaluated(part, t) for part in parts)
+    return acb(real) + acb(imag[0]) * 1j if imag else arb(real)

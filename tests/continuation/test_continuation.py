@@ -124,7 +124,7 @@ def test_the_largest_quantum_numbers_beside_one():
 
 def test_the_steps_grow_with_the_logarithm_of_the_distance(monkeypatch):
     lengths = []
-    monkeypatch.setattr(ray, "_check_work", lambda chain, _: lengths.append(len(chain)))
+    monkeypatch.setattr(ray, "_check_work", lambda chain, *_: lengths.append(len(chain)))
     for digits in (6, 12, 24):
         Block(d=3, delta=3, spin=2).diagonal(1 - fmpq(1, 10**digits), 10)
     assert len(lengths) == 3
@@ -150,9 +150,61 @@ def test_points_without_a_value_are_refused(z, error, message):
         Block(d=3, delta=3, spin=2).diagonal(z)
 
 
-def test_too_much_work_is_refused():
+@pytest.mark.parametrize(
+    "changes, z",
+    [
+        ({"delta12": 1000, "delta34": -1000}, NEAR_ONE),
+        ({"delta": 10**6}, "1+1e-12j"),
+        ({"d": 1000, "delta": 1005}, NEAR_ONE),
+    ],
+)
+def test_too_much_work_is_refused_before_the_first_step(monkeypatch, changes, z):
+    monkeypatch.setattr(ray, "advance", lambda *_: pytest.fail("a step was taken"))
     with pytest.raises(LimitError, match="limit"):
-        Block(d=3, delta="5.3", spin=2, delta12=1000, delta34=-1000).diagonal(NEAR_ONE)
+        Block(**{"d": 3, "delta": "5.3", "spin": 2} | changes).diagonal(z)
+
+
+@pytest.mark.parametrize(
+    "delta, delta12, delta34, z",
+    [
+        (5, -4, "147.497", NEAR_ONE),
+        (5, -4, "-40.497", NEAR_ONE),  # not generic: the block falls where others rise
+        ("5.3", "60.1", "20.7", "1+1e-6j"),
+        ("5.3", "60.1", "20.7", "-1e6"),
+    ],
+)
+def test_large_differences_far_from_the_origin(delta, delta12, delta34, z):
+    keywords = {"d": 4, "delta": delta, "spin": 1, "delta12": delta12, "delta34": delta34}
+    value = Block(**keywords).diagonal(z, prec=16)
+    ctx.prec = 2000
+    assert_encloses(value, closed_form(**keywords, z=z), 16)
+
+
+def test_the_largest_exponents_start_near_the_origin():
+    parameters = read_parameters(3, "5.3", 1, "-200.1", "100.7")
+    assert ray._start(parameters, fmpq(7, 10)) == pytest.approx(0.2)
+    ctx.prec = 200
+    stepped, summed = (f(parameters, fmpq(3, 4), 4, 80) for f in (ray.jet, series.jet))
+    assert all(
+        x.overlaps(y) and x.rel_accuracy_bits() > 70 for x, y in zip(stepped, summed, strict=True)
+    )
+
+
+def test_centring_brings_the_lost_bits_down():
+    route = ray._route(read_parameters(4, 5, 1, -4, "147.497"), NEAR_ONE, 16, 0.45)
+    assert route.lost_bits < 1200
+
+
+@pytest.mark.slow
+def test_the_largest_dimension_beside_one():
+    # At d = 2 a scalar is the square of k(z) = z^h 2F1(h, h; 2h; z), with h = Δ/2. Near z = 1
+    # that is a Legendre function, within a relative 1/h² or so of its Bessel limit.
+    value = Block(d=2, delta=10**6, spin=0).diagonal(NEAR_ONE)
+    ctx.prec = 200
+    h = arb(500000)
+    angle = (2 / arb(NEAR_ONE) - 1).acosh()
+    legendre = (angle / angle.sinh()).sqrt() * ((h - 0.5) * angle).bessel_k(0)
+    assert abs(value / (2 * (2 * h).gamma() / h.gamma() ** 2 * legendre) ** 2 - 1) < 1e-11
 
 
 def test_the_callers_precision_is_neither_used_nor_changed():
