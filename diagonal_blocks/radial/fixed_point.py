@@ -14,6 +14,8 @@ from diagonal_blocks.arithmetic.balls import maximum, precision
 from diagonal_blocks.radial.levels import Arithmetic, Basis, Level, levels
 from diagonal_blocks.radial.tails import Expansion, Truncation
 
+_LONG = 400  # bits
+
 
 class _Integers(Arithmetic):
     """Exact coefficients as pairs of integers. Each product or quotient errs by less than 1."""
@@ -21,8 +23,10 @@ class _Integers(Arithmetic):
     def zero(self, eps: Any) -> int:
         return 0
 
-    def factor(self, coefficient: fmpq) -> tuple[int, int]:
-        return int(coefficient.p), int(coefficient.q)
+    def factor(self, coefficient: fmpq) -> tuple[Any, Any]:
+        # Python's integers are cheaper to make, but FLINT's multiply and divide far faster.
+        pair = coefficient.p, coefficient.q
+        return pair if coefficient.height_bits() > _LONG else (int(pair[0]), int(pair[1]))
 
     def times(self, level: Level, factors: Iterable[Any]) -> Level:
         return [entry * p // q for entry, (p, q) in zip(level, factors, strict=False)]

@@ -18,6 +18,8 @@ from diagonal_blocks.radial.tails import Expansion, Truncation
 
 MAX_RHO = fmpq(19, 20)
 MAX_WORK = 5 * 10**10  # coefficients times their bits
+NEAR_ONE = fmpq(1, 10**200)  # of d − 1
+MAX_WORK_NEAR_ONE = 3 * 10**10
 
 
 def require_expansion(box: Sequence[Span]) -> None:
@@ -64,7 +66,28 @@ def partial_sum(
 def guard_bits(expansion: Expansion, kept: Truncation, larger: arb) -> int:
     """What three-term recursions lose in complex balls, which widen by up to 3.3 a level."""
     growth = log2(max(3.3 * float(larger), 1))
-    return 40 + 2 * expansion.spin + expansion.lost_bits + int(kept.depth * growth)
+    return expansion.bits - 24 + 2 * expansion.spin + expansion.lost_bits + int(kept.depth * growth)
+
+
+def coefficient_count(expansion: Expansion, kept: Truncation) -> int:
+    """About how many coefficients are kept."""
+    return kept.depth * min(kept.width, (kept.depth + expansion.spin) // 4)
+
+
+def _check_size(expansion: Expansion, kept: Truncation, unit: int, bits: int) -> None:
+    count, d = coefficient_count(expansion, kept), expansion.box[0].real
+    if count * unit > MAX_WORK:
+        raise LimitError(
+            "off the diagonal this is beyond the limit on the size of the expansion; "
+            "lower the precision, or take a point with smaller |rho|"
+        )
+    # The bounds lose half the digits of 1/(d − 1), and each coefficient is as long as d.
+    work = count * ((unit + d.height_bits()) ** 1.5 + 1e5)
+    if d - 1 < NEAR_ONE and work > MAX_WORK_NEAR_ONE * max(1, bits / 300) ** 3.5:
+        raise LimitError(
+            "off the diagonal, d is so near 1 that this is beyond the limit on the size of the "
+            "expansion; move d away from 1, or take a point with smaller |rho|"
+        )
 
 
 def radial_value(
@@ -83,14 +106,13 @@ def radial_value(
         return arb(abs(prefactor(parameters, *map(Radial, points))) * larger**expansion.spin)
 
     def compute(bits: int) -> list[Any]:
-        kept = fixed or expansion.truncation(larger, smaller, bits - 24)
+        # A large block needs no more digits than a small one. If the point or the value says
+        # otherwise, the ball comes out too wide, and `refine` asks again.
+        absolute = bits - expansion.surplus_bits()
+        kept = fixed or expansion.truncation(larger, smaller, absolute - 24)
         rounding = amplification(expansion, kept.depth, larger)
-        unit = bits + max(int(float(rounding.log_base(2))), 0)
-        if kept.depth * min(kept.width, (kept.depth + expansion.spin) // 4) * unit > MAX_WORK:
-            raise LimitError(
-                "off the diagonal this is beyond the limit on the size of the expansion; "
-                "lower the precision, or take a point with smaller |rho|"
-            )
+        unit = max(absolute + int(float(rounding.log_base(2))), bits)
+        _check_size(expansion, kept, unit, bits)
         with precision(bits + guard_bits(expansion, kept, larger)):
             x, y = map(Radial, points)
             s, p = x.rho + y.rho, x.rho * y.rho

@@ -4,6 +4,7 @@ The proof, by a majorant in the L² norm on the sphere, is in docs/proofs/off-di
 """
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import chain, count, islice, pairwise
 from math import ceil
 from operator import mul
@@ -154,6 +155,13 @@ class Expansion:
             "descendants; lower the precision, or take a point with smaller |rho|"
         )
 
+    def surplus_bits(self) -> int:
+        """About log₂ of the size of the first term, which near d = 1 goes as 1/(d − 1)."""
+        if self.spin < 2 or self.eps > -0.499:
+            return 0
+        with precision(self.bits):
+            return max(int(-float(radial.growth(1, self.eps.upper()).log_base(2))) - 8, 0)
+
     def basis_norms(self, depth: int) -> list[arb]:
         """Upper bounds for ‖p_j‖/p_ℓ(2) with j < ℓ + depth, from ‖p_j‖² = β_1 ⋯ β_j."""
         norms = [1 / gegenbauer_at_two(self.spin, self.eps.lower())]  # p_ℓ(2) rises with ε
@@ -167,6 +175,21 @@ class Expansion:
             sum(map(mul, map(abs, level), norms[self.spin + n :: -2]), arb(0)).upper()
             for n, level in enumerate(islice(self.series(self.offsets, self.settled), self.settled))
         ]
+
+    def on_polydisc(self, offsets: Sequence[Any]) -> "Expansion":
+        """A copy whose bounds hold at these offsets, of which those of Δ, a and b are complex."""
+        require(offsets[0].is_zero(), "d is real, as the norm needs")
+        wide = copy(self)
+        _, delta, _, wide.a, wide.b = displaced(self.box, offsets)
+        wide.offsets, wide.delta = list(offsets), delta.real
+        wide.settled = next(n for n in count(self.settled) if wide.least_gap(n) >= 1)
+        wide._first_norms = wide._norms_before_settling()
+        return wide
+
+    def head(self, depth: int, larger: arb) -> arb:
+        """A bound for any part of the levels below `depth`, over larger^ℓ, if |x|, |y| ≤ larger."""
+        terms = zip(range(depth), self.norms(), self.spreads(), strict=False)
+        return arb(sum(norm * spread * larger**n for n, norm, spread in terms))
 
 
 def _narrowed(depth: int, head: arb, tail: arb, ratio: arb, target: arb) -> Truncation:

@@ -121,7 +121,7 @@ def test_the_bounds_on_a_table_hold_without_the_slack_of_a_polydisc(delta, t, or
 def test_the_continued_bound_starts_from_bounds_on_the_derivatives(monkeypatch):
     seen = []
     monkeypatch.setattr(Diagonal, "_continued", lambda self, *rest: seen.extend(rest))
-    Diagonal(box(3, "20.3", 2), Span(fmpq(99, 100))).sup(NO_OFFSETS, fmpq(0))
+    Diagonal(box(3, "20.3", 2), Span(fmpq(9, 10))).sup(NO_OFFSETS, fmpq(0))
     _, start, bounds, _ = seen
     jet = ray._first_jet(read_parameters(3, "20.3", 2), start.real, 4, 53)
     assert all(abs(jet[j]) * factorial(j) < bounds[j] for j in range(4))
