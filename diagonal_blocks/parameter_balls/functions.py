@@ -1,14 +1,16 @@
 """Blocks whose parameters or points are balls, in the form that interpolation.py encloses."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from math import factorial
 from operator import itemgetter
 from typing import Any
 
 from flint import arb, fmpq
 
-from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.balls import maximum, precision
 from diagonal_blocks.arithmetic.spans import Span, disc, displaced
+from diagonal_blocks.continuation.ray import estimate
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.normalization import constant_factor, divides_by_four, normalized
 from diagonal_blocks.conventions.parameters import Parameters, on_diagonal_only
@@ -16,6 +18,7 @@ from diagonal_blocks.conventions.plane import Radial, clearance
 from diagonal_blocks.errors import require
 from diagonal_blocks.parameter_balls.polydisc import Diagonal
 from diagonal_blocks.radial.summation import (
+    coefficient_count,
     guard_bits,
     moduli,
     partial_sum,
@@ -25,6 +28,7 @@ from diagonal_blocks.radial.summation import (
 from diagonal_blocks.radial.tails import Expansion
 
 _PARAMETER_REACH = fmpq(1)
+_FEW_LEVELS = 32
 ExactTable = Callable[[Parameters, str, Any, int, str, int], Sequence[Any]]
 
 
@@ -75,6 +79,16 @@ class TableFunctions:
         found = self.table(parameters, self.normalization, point[5], self.order, self.coords, prec)
         return found[: len(self.keys)]  # a node of a ball of spins can be a whole spin
 
+    @cached_property
+    def _estimate(self) -> Callable[[int], float]:
+        return estimate(Parameters(*(x.real for x in self.spans[:5])), self.spans[5].point())
+
+    def work(self, prec: int) -> float:
+        return self._estimate(prec + 20 + 3 * self.order)
+
+    def bound_work(self) -> float:
+        return 2 * self._estimate(0)
+
     def error(self) -> arb:
         return arb(0)
 
@@ -96,7 +110,9 @@ class RadialFunctions:
                 Radial(z.point(), shift) for z, shift in zip(spans[5:], offsets[5:], strict=True)
             )
             self.larger, smaller = moduli(x, y)
-            self.kept = self.expansion.truncation(self.larger, smaller, self.bits)
+            self.kept = self.expansion.truncation(
+                self.larger, smaller, self.bits - self.expansion.surplus_bits()
+            )
         with precision(self.expansion.bits + 64):
             size = self._outer(offsets, x, y) * self.larger**self.expansion.spin
             self._error = size * self.kept.error
@@ -118,15 +134,32 @@ class RadialFunctions:
             )
             if not (1 - x.rho * y.rho).real > 0:  # else its logarithm need not be analytic
                 return [arb.pos_inf()]
-            total = partial_sum(
-                self.expansion, offsets[:5], self.kept, x.rho + y.rho, x.rho * y.rho
-            )
+            if self._by_majorant:
+                larger = maximum([abs(x.rho), abs(y.rho)])
+                total = self.expansion.on_polydisc(offsets[:5]).head(self.kept.depth, larger)
+                total *= larger**self.expansion.spin
+            else:
+                s, p = x.rho + y.rho, x.rho * y.rho
+                total = partial_sum(self.expansion, offsets[:5], self.kept, s, p)
             return [self._outer(offsets, x, y) * total.abs_upper()]
+
+    @property
+    def _by_majorant(self) -> bool:
+        """Balls widen with each level, so for many levels the majorant gives the better bound."""
+        return self.kept.depth > _FEW_LEVELS and self.spans[0].width == 0
 
     def values(self, point: Sequence[Any], prec: int) -> Sequence[Any]:
         offsets = [value - span.real for value, span in zip(point[:5], self.spans, strict=False)]
         value = radial_value(self.expansion, offsets, point[5:], prec + 2, self.kept)
         return [normalized(value, Parameters(*point[:5]), self.normalization, prec)]
+
+    def work(self, prec: int) -> float:
+        # Short expansions are held by the limit on evaluations alone.
+        share = min(self.kept.depth / 200, 1) / (1 if self._by_majorant else 4)
+        return coefficient_count(self.expansion, self.kept) * (500 + prec / 2) * share
+
+    def bound_work(self) -> float:
+        return 4000 * self.kept.depth if self._by_majorant else 4 * self.work(0)
 
     def error(self) -> arb:
         require(self.narrow, "the tail was bounded on the whole box")

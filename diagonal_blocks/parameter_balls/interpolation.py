@@ -8,12 +8,13 @@ enters the remainder of a Newton series. The proof is in docs/proofs/parameter-b
 from collections.abc import Callable, Sequence
 from functools import reduce
 from math import log2
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from flint import acb, arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision, widened
 from diagonal_blocks.arithmetic.spans import Span, power_of_two
+from diagonal_blocks.continuation.ray import allowance
 from diagonal_blocks.errors import LimitError
 
 MAX_EVALUATIONS = 4000
@@ -40,12 +41,53 @@ class Analytic(Protocol):
         """How far, on the box, the functions are from the ones that are wanted."""
 
 
+@runtime_checkable
+class Costly(Protocol):
+    """Functions that can estimate their work, in the units of `ray.allowance`."""
+
+    def work(self, prec: int) -> float:
+        """That of one call of `values`."""
+
+    def bound_work(self) -> float:
+        """That of one call of `bounds`."""
+
+
 class _Plan(NamedTuple):
     """The nodes of a Newton series, its remainders, and the accuracy that its values need."""
 
     indices: list[Node]
     remainders: list[arb]
     bits: int
+
+    @property
+    def node_bits(self) -> int:
+        """Differences of order k lose k·(_NODE_BITS + 3) bits at most."""
+        return self.bits + (_NODE_BITS + 3) * max(map(sum, self.indices))
+
+
+class _Budget:
+    """Counts work before it is done, in the search for a plan as in the plan itself."""
+
+    def __init__(self, prec: int) -> None:
+        self.left = allowance(prec)
+
+    def values(self, functions: Analytic, count: int, bits: int) -> None:
+        if isinstance(functions, Costly):
+            self._charge(count * functions.work(bits))
+
+    def bounds(self, functions: Analytic) -> None:
+        if isinstance(functions, Costly):
+            self._charge(functions.bound_work())
+
+    def _charge(self, work: float) -> None:
+        self.left -= work
+
+        globals()["LEFT"] = self.left
+        if self.left < 0:
+            raise LimitError(
+                "at this point, enclosing the block over these balls is beyond the limit on "
+                "its work; narrow them, make some exact, or raise prec, which raises that limit"
+            )
 
 
 def enclose(
@@ -54,10 +96,11 @@ def enclose(
     """Balls that hold the functions of `family(box)` on the whole box."""
     # All pieces are planned before any is evaluated, so that a refusal comes early.
     pending, planned, evaluations = [list(box)], [], 0
+    budget = _Budget(prec)
     while pending:
         piece = pending.pop()
         functions = family(piece)
-        plan = _best_plan(functions, piece, prec)
+        plan = _best_plan(functions, piece, prec, budget)
         if plan is None:
             sizes = [
                 s.radius and s.radius / r for s, r in zip(piece, functions.reach(), strict=True)
@@ -67,6 +110,7 @@ def enclose(
         else:
             planned.append((functions, piece, plan))
             evaluations += len(plan.indices)
+            budget.values(functions, len(plan.indices), plan.node_bits)
         if len(pending) + len(planned) > MAX_PIECES or evaluations > MAX_EVALUATIONS:
             raise _too_wide()
     enclosures = [_newton_series(*work) for work in planned]
@@ -90,8 +134,7 @@ def _union(first: Any, second: Any) -> Any:
 def _newton_series(functions: Analytic, box: Sequence[Span], plan: _Plan) -> list[Any]:
     """The value at the centre, widened by all later terms and by the remainder."""
     steps = [span.radius and power_of_two(span.radius) / 2**_NODE_BITS for span in box]
-    # Differences of order k lose k·(_NODE_BITS + 3) bits at most.
-    bits = plan.bits + (_NODE_BITS + 3) * max(map(sum, plan.indices))
+    bits = plan.node_bits
     table = {
         index: functions.values(
             [span.point(k * step) for span, k, step in zip(box, index, steps, strict=True)], bits
@@ -122,7 +165,9 @@ def _difference(table: dict[Node, Sequence[Any]]) -> None:
                     table[index] = [x - y for x, y in zip(table[index], below, strict=True)]
 
 
-def _best_plan(functions: Analytic, box: Sequence[Span], prec: int) -> _Plan | None:
+def _best_plan(
+    functions: Analytic, box: Sequence[Span], prec: int, budget: _Budget
+) -> _Plan | None:
     """Try smaller and smaller polydiscs for as long as the number of nodes falls."""
     largest = [
         r if span.radius else fmpq(0) for span, r in zip(box, functions.reach(), strict=True)
@@ -133,10 +178,11 @@ def _best_plan(functions: Analytic, box: Sequence[Span], prec: int) -> _Plan | N
     bits = 0
     for halvings in _halvings(relative):
         radii = [r / 2**halvings for r in largest]
+        budget.bounds(functions)
         bounds = functions.bounds(radii)
         if all(bound.is_finite() for bound in bounds):
             if not targets:
-                targets, bits = _targets(functions, box, relative, prec)
+                targets, bits = _targets(functions, box, relative, prec, budget)
             plan = _plan(box, radii, bounds, targets, bits)
             if best is not None and (plan is None or len(plan.indices) >= len(best.indices)):
                 break
@@ -147,13 +193,14 @@ def _best_plan(functions: Analytic, box: Sequence[Span], prec: int) -> _Plan | N
 
 
 def _targets(
-    functions: Analytic, box: Sequence[Span], relative: fmpq, prec: int
+    functions: Analytic, box: Sequence[Span], relative: fmpq, prec: int, budget: _Budget
 ) -> tuple[list[arb], int]:
     """Errors that are small against each function's variation, and the bits that they amount to.
 
     These are estimates. They choose the number of nodes, and no bound depends on them.
     """
     bits = min(prec + 4, 32 + 3 * (1 / relative).ceil().bit_length())
+    budget.values(functions, 1 + sum(span.radius != 0 for span in box), bits)
     points = [span.point() for span in box]
     centre = functions.values(points, bits)
     moved = [

@@ -4,8 +4,10 @@ They may be too large by hundreds of bits; interpolation.py makes up for that. A
 finite says that the block was not shown to be analytic. See docs/proofs/parameter-balls.md.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import prod
+from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, fmpq
 
@@ -18,18 +20,33 @@ from diagonal_blocks.continuation.path import (
     starting_point,
 )
 from diagonal_blocks.continuation.stepper import Disc, growth_rate, local_rows
-from diagonal_blocks.conventions.parameters import Parameters
+from diagonal_blocks.conventions.parameters import Parameters, on_diagonal_only
 from diagonal_blocks.conventions.plane import Radial, clearance, plane_bits
 from diagonal_blocks.conventions.ratios import FREE, Ratio, collapsed, opening_limit, variables
 from diagonal_blocks.derivatives.any_ring import across
 from diagonal_blocks.errors import LimitError, require
 from diagonal_blocks.generated import recursions
+from diagonal_blocks.radial.summation import prefactor
+from diagonal_blocks.radial.tails import Expansion
 
 _RADIUS = fmpq(9, 20)  # here the recursion converges even with absolute coefficients
 _DIRECT = fmpq(2, 5)
 _START = 0.33
+_MIDDLING, _FAR = 0.6, 0.96  # between these |ρ|, the radial expansion gives a bound too
+_LATE_START = 0.88
+_SINGULAR = -1, 0, 1
+_OFFSETS = FREE.context().gens()[:-1]
 _MAX_TERMS = 2**14
 _INFINITY = arb.pos_inf()
+
+
+class _Around(NamedTuple):
+    """A ball of ρ, in the form of a `Radial`."""
+
+    rho: acb
+    plus: acb
+    minus: acb
+    log: Callable[[], acb]
 
 
 class Diagonal:
@@ -42,7 +59,7 @@ class Diagonal:
         recursion = recursions.reduced_scalar if self.scalar else recursions.reduced_spinning
         self.rows = recursion(FREE, delta, spin, d / 2 - 1, a, b)
         self.opening = self._opening()
-        self._chain: list[Disc] = []
+        self._chains: dict[complex, list[Disc]] = {}  # by their start
 
     def resonances(self, offsets: Sequence[Any]) -> Any:
         """The roots of the leading factor of the recursion, other than n = 0."""
@@ -74,26 +91,73 @@ class Diagonal:
 
     def sup(self, offsets: Sequence[acb], radius: fmpq) -> arb:
         """A bound for |G| with these offsets of the parameters, within `radius` of z."""
-        size = self._series_bound(offsets)
-        _, delta, _, a, _ = displaced(self.box, offsets)
-
-        def near_zero(rho: Any, log_4rho: Any) -> arb:
-            power = (delta * log_4rho + 4 * a * (1 + rho).log()).real.upper().exp()
-            return arb(size * power / (1 - rho.abs_upper() / _RADIUS)).upper()
-
         here = Radial(self.z.point(), disc(radius))
-        if not size.is_finite() or not here.rho.is_finite():
+        if not here.rho.is_finite():
             return _INFINITY
-        if here.rho.abs_upper() < _DIRECT:
-            return near_zero(here.rho, here.log())
+        bound = self._by_equation(offsets, here)
+        if here.rho.abs_upper() > _MIDDLING and self._expansion:
+            direct = abs(Radial(self.z.point()).rho) < _FAR
+            other = (self._by_expansion if direct else self._from_expansion)(offsets, here)
+            if other.is_finite() and not other >= bound:
+                return other
+        return bound
+
+    @cached_property
+    def _expansion(self) -> Expansion | None:
+        d = self.box[0]
+        if d.width != 0 or on_diagonal_only(self.box):
+            return None
+        try:
+            return Expansion(self.box)
+        except LimitError:
+            return None
+
+    def _by_expansion(self, offsets: Sequence[acb], here: Any) -> arb:
+        """From the majorant of the radial expansion, which is the tighter one at middling |ρ|."""
+        larger = here.rho.abs_upper()
+        if not (self._expansion and larger < 0.98 and (1 - here.rho**2).real > 0):
+            return _INFINITY
+        wide = self._expansion.on_polydisc(offsets)
+        if not wide.head(wide.settled, larger).is_finite():
+            return _INFINITY
+        try:
+            kept = wide.truncation(larger, larger, 0)
+        except LimitError:
+            return _INFINITY
+        outer = prefactor(displaced(self.box, offsets), here, here) * larger**wide.spin
+        return maximum([abs(outer) * (wide.head(kept.depth, larger) + kept.error)])
+
+    def _from_expansion(self, offsets: Sequence[acb], here: Radial) -> arb:
+        """Beyond the reach of the expansion, the equation can start where that ends."""
+        return self._from(_LATE_START, offsets, here, lambda x: self._by_expansion(offsets, x))
+
+    def _from(
+        self, modulus: float, offsets: Sequence[acb], here: Radial, bound: Callable[[Any], arb]
+    ) -> arb:
+        """Along the equation, from a `bound` for |G| around the point of this modulus."""
         centre = Radial(self.z.point())
-        start = starting_point(acb(centre.rho), _START)
+        start = starting_point(acb(centre.rho), modulus)
         step = arb(1) / (32 + abs(self.box[1].real))
-        around = start + acb(arb(0, step), arb(0, step))
-        largest = near_zero(around, centre.log() + (around / centre.rho).log())
+        rho = start + acb(arb(0, step), arb(0, step))
+        log_4rho = centre.log() + (rho / centre.rho).log()
+        largest = bound(_Around(rho, 1 + rho, 1 - rho, lambda: log_4rho))
         # Cauchy's estimate gives the derivatives at the start.
         jet = [largest * arb.fac_ui(j) / step**j for j in range(3 if self.scalar else 4)]
         return self._continued(offsets, start, jet, here.rho)
+
+    def _by_equation(self, offsets: Sequence[acb], here: Radial) -> arb:
+        size = self._series_bound(offsets)
+        _, delta, _, a, _ = displaced(self.box, offsets)
+
+        def near_zero(x: Any) -> arb:
+            power = (delta * x.log() + 4 * a * (1 + x.rho).log()).real.upper().exp()
+            return arb(size * power / (1 - x.rho.abs_upper() / _RADIUS)).upper()
+
+        if not size.is_finite():
+            return _INFINITY
+        if here.rho.abs_upper() < _DIRECT:
+            return near_zero(here)
+        return self._from(_START, offsets, here, near_zero)
 
     def _series_bound(self, offsets: Sequence[acb]) -> arb:
         """A bound for |u_n| · _RADIUS^n, for all n."""
@@ -117,27 +181,41 @@ class Diagonal:
             sizes.append(total.upper())
         return maximum(sizes)
 
+    @cached_property
+    def _operator(self) -> list[tuple[Any, list[tuple[int, int]]]]:
+        """Each row of the ODE without its zeros at the singular points, and their orders."""
+        rows = []
+        for row in operator_in_rho(FREE, self.symbols, self.scalar):
+            zeros = dict.fromkeys(_SINGULAR, 0)
+            for point in _SINGULAR:
+                while not row.is_zero() and (row % (FREE - point)).is_zero():
+                    row, zeros[point] = row / (FREE - point), zeros[point] + 1
+            rows.append((row, list(zeros.items())))
+        return rows
+
     def _continued(self, offsets: Sequence[acb], start: acb, jet: list[arb], end: acb) -> arb:
         """Grönwall's inequality along the path of the central block, from bounds on derivatives."""
         equation = equation_in_rho(Parameters(*(span.real for span in self.box)))
-        if not self._chain:
-            self._chain = discs(equation, start, acb(Radial(self.z.point()).rho).mid(), 400)
         target = acb(Radial(self.z.point()).rho).mid()
+        if (key := complex(start)) not in self._chains:
+            self._chains[key] = discs(equation, start, target, 400)
         last = (abs(end - target) * 1.01).upper()
         if not last < equation.clearance(target) * 0.6:
             return _INFINITY
         with precision(16):
             last = (last * 1.01).upper()
-        # Around the nearest singular point the exact zeros of the coefficients survive in balls.
+        # Expanded around the nearest singular point, the coefficients cancel least in balls.
         expansions: dict[int, list[acb_poly]] = {}
-        circles = [(part.centre, part.radius) for part in self._chain] + [(target, last)]
+        circles = [(part.centre, part.radius) for part in self._chains[key]] + [(target, last)]
         ends = [centre for centre, _ in circles[1:]] + [end]
         for (centre, radius), goal in zip(circles, ends, strict=True):
-            nearest = min((-1, 0, 1), key=lambda point: abs(centre - point).mid())
+            nearest = min(_SINGULAR, key=lambda point: abs(centre - point).mid())
             if nearest not in expansions:
-                operator = operator_in_rho(FREE + nearest, self.symbols, self.scalar)
-                expansions[nearest] = [collapsed(row, offsets) for row in operator]
+                shifted = (row.compose(*_OFFSETS, FREE + nearest) for row, _ in self._operator)
+                expansions[nearest] = [collapsed(row, offsets) for row in shifted]
             rows = local_rows(expansions[nearest], centre - nearest, radius)
+            for j, (_, zeros) in enumerate(self._operator):
+                rows[j] *= prod(acb_poly([centre - point, radius]) ** m for point, m in zeros)
             # The leading row does not depend on the parameters: `equation` has a multiple of it.
             scale = expansions[nearest][-1].coeffs()[-1] / equation.coefficients[-1].coeffs()[-1]
             rate = growth_rate(rows, (equation.floor(centre, radius) * abs(scale)).lower())
