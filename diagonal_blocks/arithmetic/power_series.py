@@ -6,7 +6,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, fmpq
 
 
-def binomial(exponent: fmpq | arb, base: Any, count: int, ring: Any = arb) -> list[Any]:
+def binomial(exponent: fmpq, base: Any, count: int, ring: Any = arb) -> list[Any]:
     """The first `count` Taylor coefficients in v of (1 + v / base)^exponent."""
     terms = [ring(1)]
     for k in range(1, count):

@@ -43,7 +43,7 @@ class Plan:
         if size not in self._errors:
             slope = size + self._nearness
             bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
-            bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size))
+            bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
             with precision(30):
                 self._errors[size] = arb_poly(fmpz_poly(bounds)) * arb(0, 1)
         return self._errors[size]
@@ -60,16 +60,16 @@ def integer_table(
     return _plan(d, a, b, t, order, len(jet), diagonal_only).table(delta, spin, jet)
 
 
-def _weights(c2: fmpq, c4: fmpq) -> tuple[int, int, int]:
-    """1, c2 and c4, times their common denominator."""
+def _weights(c2: fmpq, c4: fmpq) -> tuple[int, int, int, int]:
+    """1, c2, c4 and 1, times their common denominator."""
     q2, q4 = int(c2.q), int(c4.q)
     scale = lcm(q2, q4)
-    return scale, int(c2.p) * (scale // q2), int(c4.p) * (scale // q4)
+    return scale, int(c2.p) * (scale // q2), int(c4.p) * (scale // q4), scale
 
 
-def _size(weights: tuple[int, int, int]) -> int:
+def _size(weights: tuple[int, int, int, int]) -> int:
     """A small s ≥ 2 with |c2| < 4^s and |c4| < 16^s."""
-    one, c2, c4 = weights
+    one, c2, c4, _ = weights
     return max(
         ((abs(c2) // one).bit_length() + 1) // 2, ((abs(c4) // one).bit_length() + 3) // 4, 2
     )

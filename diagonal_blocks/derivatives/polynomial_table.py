@@ -27,7 +27,7 @@ class PolynomialTable:
         self._key, self._order, self._length = (d, a, b, HALF, order), order, len(seeds[0])
         c2, c4 = eigenvalues(fmpq_poly([start, 1]), fmpq(spin), d / 2 - 1)
         scale = c2.denom().lcm(c4.denom())
-        self._weights = [fmpz_poly([scale]), (c2 * scale).numer(), (c4 * scale).numer()]
+        self._weights = [(weight * scale).numer() for weight in (c2**0, c2, c4, c2**0)]
         self._diagonal = list(seeds)
         if lengths := [self._length + m for m in range(len(seeds), order + 1)]:
             steps = along_steps(*self._key, len(seeds))

@@ -1,12 +1,12 @@
 """The recursions of any_ring.py as stencils with integer factors.
 
-Δ and the spin enter through the weights (1, c2, c4) alone, so all blocks with the same d, a and b
-share the steps. The values are the h[m, n], in the order of `index("ts", order)`.
+Δ and the spin enter through the weights (1, c2, c4, 1) alone, so all blocks with the same d, a and
+b share the steps. The values are the h[m, n], in the order of `index("ts", order)`.
 """
 
 from collections.abc import Mapping
 from functools import lru_cache
-from math import lcm
+from math import gcd, lcm
 from operator import itemgetter, mul
 from typing import Any
 
@@ -53,8 +53,12 @@ def _stencil(factors: Mapping[Index, Any], order: int, places: range) -> Stencil
         for key, row in rows.items()
     }
     divisor = [-value for value in whole.pop(((0, 0), 0))]
+    # Terms without the denominators of a and b share a long factor with the divisor, which a
+    # layer takes out. The other terms get a layer of their own, also with the weight 1.
+    shared = gcd(*divisor)
     columns = (
-        Column(layer, _sources(at, order, places), row) for (at, layer), row in whole.items()
+        Column(layer or 3 * (gcd(shared, *row) << 16 < shared), _sources(at, order, places), row)
+        for (at, layer), row in whole.items()
     )
     return Stencil([_monomial(*power, order, places) for power in powers], divisor, columns)
 

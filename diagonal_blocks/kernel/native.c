@@ -69,11 +69,8 @@ static const Number zero;
 
 /* ---- Sums of products: begin(), then term() for each, then flush() ---- */
 
-typedef struct {
-    Number *total;
-    size count, offset, length;
-    struct { digit factor; Number *number; size shift; } terms[BATCH];
-} Sum;
+typedef struct { digit factor; Number *number; size shift; } Term;
+typedef struct { Number *total; size count, offset, length; Term terms[BATCH]; } Sum;
 
 static inline void begin(Sum *s, Number *total) {
     clear(total), s->total = total, s->count = s->offset = s->length = 0;
@@ -86,9 +83,7 @@ static int flush(Sum *s) {
     size i = 0, count = s->count, length = s->length;
     if (!count) return 0;
     TRY(reserve(x, MAX(x->length, s->offset + length) + 6));
-    for (size j = 0; j < count; j++) {
-        TRY(reserve(s->terms[j].number, length + 2));
-    }
+    for (size j = 0; j < count; j++) TRY(reserve(s->terms[j].number, length + 2));
     for (size j = 0; j < count; j++) rows[j] = s->terms[j].number->d - s->terms[j].shift;
     digit *d = x->d + s->offset, low;
     wide carry = 0;
@@ -112,17 +107,38 @@ static int flush(Sum *s) {
 
 /* Add sign y z, where z is not the total. It is fastest with the shorter factor as y. */
 static inline int term(Sum *s, const Number *y, Number *z, int sign) {
-    for (size k = 0; k < y->length && z->length; k++) {
+    const size length = z->length, digits = length ? y->length : 0;
+    if (!s->offset && digits <= FRONT + 1 && s->count + digits <= BATCH) { /* the usual case */
+        Term *next = s->terms + s->count;
+        s->count += digits, s->length = MAX(s->length, digits ? length + digits - 1 : 0);
+        for (size k = 0; k < digits; k++) next[k] = (Term){sign * y->d[k], z, k};
+        return 0;
+    }
+    for (size k = 0; k < digits; k++) {
         size shift = k % (FRONT + 1);
         if (s->count == BATCH || k - shift != s->offset) {
             TRY(flush(s));
             s->offset = k - shift;
         }
-        s->terms[s->count].factor = sign * y->d[k];
-        s->terms[s->count].number = z, s->terms[s->count++].shift = shift;
-        s->length = MAX(s->length, z->length + shift);
+        s->terms[s->count++] = (Term){sign * y->d[k], z, shift};
+        s->length = MAX(s->length, length + shift);
     }
     return 0;
+}
+
+/* The product of two short numbers: x or one of the two, or NULL after an error. */
+static inline const Number *times(Number *x, const Number *y, const Number *z) {
+    if (z->length == 1 && z->d[0] == 1) return y;
+    if (!z->length || !y->length) return z->length ? y : z;
+    clear(x);
+    if (reserve(x, y->length + z->length + 1) < 0) return NULL;
+    for (size k = 0; k < z->length; k++) {
+        wide carry = 0;
+        digit low, *d = x->d + k;
+        for (size i = 0; i < y->length; i++) carry += d[i] + (wide)y->d[i] * z->d[k], d[i] = SPLIT(carry);
+        d[y->length] = (digit)carry;
+    }
+    return x->length = y->length + z->length, trim(x), x;
 }
 
 /* ---- Division ---- */
@@ -137,11 +153,10 @@ static inline digit reciprocal(const Number *y, int *t) {
     return (digit)(((unsigned __int128)1 << 124) / (uint64_t)(top >> (bits - 63)));
 }
 
-/* q = floor(x / y), for a q that is zero. It destroys x, and leaves |y| in y. */
-static int divide(Number *q, Number *x, Number *y) {
+/* q = floor(x / y), for a q that is zero. It destroys x. y must not be negative. */
+static int divide(Number *q, Number *x, const Number *y) {
     size n = y->length, length = MAX(x->length - n + 1, 0);
     if (!n) return PyErr_SetString(PyExc_ZeroDivisionError, "division by zero"), -1;
-    if (negative(y)) negate(x), negate(y);
     TRY(reserve(x, length + n));
     TRY(reserve(q, length + 2));
     int t;
@@ -211,7 +226,8 @@ static int append(PyObject *list, const Number *x, Number *spare) {
 
 /* ---- Lists of integers ---- */
 
-typedef struct { Number *at; size count; } List;
+/* If there is a `pool`, it holds all digits end to end. Such numbers serve only as y in term(). */
+typedef struct { Number *at; size count; digit *pool; } List;
 
 static int create(List *list, size count) {
     REQUIRE(0 <= count && count <= MAX_COUNT, "too many numbers for the kernel");
@@ -233,10 +249,16 @@ static int read_list(List *list, PyObject *values, size more) {
     return 0;
 }
 
+static size longest(const List *list) {
+    size length = 0;
+    for (size i = 0; i < list->count; i++) length = MAX(length, list->at[i].length);
+    return length;
+}
+
 static void release(List *list) {
-    for (size i = 0; i < list->count; i++)
+    for (size i = 0; i < list->count && !list->pool; i++)
         if (list->at[i].d) PyMem_Free(list->at[i].d - FRONT);
-    PyMem_Free(list->at);
+    PyMem_Free(list->at), PyMem_Free(list->pool), *list = (List){0};
 }
 
 static void release_capsule(PyObject *capsule) {
@@ -256,20 +278,28 @@ static int run_product(Call *call, PyObject *arguments) {
     TRY(read_list(&call->values, right, 0));
     REQUIRE(inner > 0, "the matrices are empty");
     size rows = call->weights.count / inner, columns = call->values.count / inner;
+    size room = longest(&call->weights) + longest(&call->values) + 1, used = 0;
+    TRY(create(&call->scratch, 1));
     TRY(create(&call->sums, rows * columns));
+    if (!(call->sums.pool = PyMem_Calloc(rows * columns + 1, room * sizeof(digit))))
+        return PyErr_NoMemory(), -1;
+    Number *total = call->scratch.at;
     for (size row = 0; row < rows; row++)
         for (size column = 0; column < columns; column++) {
-            begin(&call->sum, call->sums.at + row * columns + column);
+            begin(&call->sum, total);
             for (size k = 0; k < inner; k++)
                 TRY(term(&call->sum, call->weights.at + k * rows + row,
                          call->values.at + column * inner + k, 1));
             TRY(flush(&call->sum));
+            REQUIRE(total->length <= room, "a sum of products is longer than it can be");
+            call->sums.at[row * columns + column] = (Number){call->sums.pool + used, total->length, 0};
+            for (size i = 0; i < total->length; i++) call->sums.pool[used++] = total->d[i];
             TRY(PyErr_CheckSignals());
         }
     List *kept = PyMem_Malloc(sizeof(List));
     if (!kept) return PyErr_NoMemory(), -1;
     if (!(call->result = PyCapsule_New(kept, "integers", release_capsule))) return PyMem_Free(kept), -1;
-    *kept = call->sums, call->sums = (List){NULL, 0};
+    *kept = call->sums, call->sums = (List){0};
     return 0;
 }
 
@@ -281,7 +311,7 @@ static inline size word_at(const char *words, size index) {
 }
 
 /* Value v is a polynomial, with its coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
-typedef struct { const char *ends; size known, count, span, widest; int bound; } Layout;
+typedef struct { const char *ends; size known, count, span; int bound; } Layout;
 
 static int run_stage(Call *call, Layout *at, PyObject *stage) {
     PyObject *capsule, *weights;
@@ -292,37 +322,32 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
                          &PyList_Type, &weights) - 1);
     const List *factors = PyCapsule_GetPointer(capsule, "integers");
     if (!factors) return -1;
-    release(&call->weights), release(&call->sums), call->weights = call->sums = (List){NULL, 0};
+    release(&call->weights);
     TRY(read_list(&call->weights, weights, 0));
     size steps = factors->count / (columns + 1), depth = call->weights.count / span;
     REQUIRE(depth && source_bytes == 4 * steps * columns && at->known + steps <= at->count,
             "the parts of the stencil do not fit together");
-    TRY(create(&call->sums, depth * at->widest));
-    Number *w = call->weights.at, *u = call->values.at, *total = call->scratch.at, *divisor = total + 1;
+    Number *w = call->weights.at, *u = call->values.at, *total = call->scratch.at;
+    Number *divisor = total + 1, *spare = total + 2;
     Sum *sum = &call->sum;
     for (size step = 0; step < steps; step++, at->known++) {
-        Number *factor = factors->at + step * (columns + 1); /* the divisor, then each column */
+        const Number *factor = factors->at + step * (columns + 1), *f; /* the divisor comes first */
         size first = word_at(at->ends, at->known), width = word_at(at->ends, at->known + 1) - first;
+        if (!(f = times(divisor, factor, w))) return -1;
+        if (f != divisor) { clear(divisor); TRY(add(divisor, f, 1, 0)); }
+        int flip = negative(divisor) ? -1 : 1;
+        if (flip < 0) negate(divisor);
         for (size k = 0; k < width; k++) {
-            for (size layer = 0, column = 0; layer < depth; layer++) {
-                begin(sum, call->sums.at + layer * at->widest + k);
-                for (; column < columns && (unsigned char)layers[column] == layer; column++) {
-                    size source = word_at(sources, column * steps + step);
-                    REQUIRE(source < at->known, "a step uses a value that is not there yet");
-                    size place = word_at(at->ends, source) + k;
-                    Number *f = factor + column + 1;
-                    if (place < word_at(at->ends, source + 1))
-                        TRY(term(sum, f, u + place, at->bound && negative(f) ? -1 : 1));
-                }
-                TRY(flush(sum));
-            }
-            begin(sum, divisor);
-            TRY(term(sum, factor, w, at->bound && negative(factor) ? -1 : 1));
-            TRY(flush(sum));
             begin(sum, total);
-            for (size layer = 0; layer < depth; layer++)
-                for (size i = 0; i < span && i <= k; i++)
-                    TRY(term(sum, w + layer * span + i, call->sums.at + layer * at->widest + k - i, 1));
+            for (size column = 0; column < columns; column++) {
+                size source = word_at(sources, column * steps + step), layer = (uint8_t)layers[column];
+                REQUIRE(source < at->known && layer < depth, "a step uses what is not there");
+                size low = word_at(at->ends, source), high = word_at(at->ends, source + 1);
+                for (size i = MAX(low + k + 1 - high, 0); i < span && i <= k; i++) {
+                    if (!(f = times(spare, factor + column + 1, w + layer * span + i))) return -1;
+                    TRY(term(sum, f, u + low + k - i, !at->bound ? flip : negative(f) ? -1 : 1));
+                }
+            }
             TRY(flush(sum));
             TRY(divide(u + first + k, total, divisor));
             if (at->bound) TRY(add(u + first + k, &zero, 0, 2));
@@ -340,14 +365,11 @@ static int run_stencil(Call *call, PyObject *arguments) {
                          &at.ends, &at.count, &at.known, &at.span, &at.bound) - 1);
     at.count = at.count / 4 - 1;
     REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
-    for (size v = 0; v < at.count; v++) {
-        size width = word_at(at.ends, v + 1) - word_at(at.ends, v);
-        REQUIRE(width >= 0, "a value has a negative length");
-        at.widest = MAX(at.widest, width);
-    }
+    for (size v = 0; v < at.count; v++)
+        REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
     REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the values do not fit their layout");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
-    TRY(create(&call->scratch, 2));
+    TRY(create(&call->scratch, 3));
     if (!(call->result = PyList_New(0))) return -1;
     for (size i = 0; i < PyTuple_Size(stages); i++)
         TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));
@@ -360,9 +382,9 @@ static inline int is_short(const Number *x, size bits) {
     return !x->length || (x->length == 1 && x->d[0] < (digit)1 << bits && -x->d[0] < (digit)1 << bits);
 }
 
-/* Take `rows` polynomials with `depth` forward differences each to the next step. */
-static inline int advance(Number *table, size rows, size depth) {
-    for (Number *x = table; x < table + rows * depth; x += depth)
+/* Take polynomials with `depth` forward differences each to the next step. */
+static inline int advance(Number *table, size entries, size depth) {
+    for (Number *x = table; x < table + entries; x += depth)
         for (size k = 1; k < depth; k++) {
             Number *y = x + k - 1;
             size length = MAX(y->length, x[k].length) + 1;
@@ -373,6 +395,24 @@ static inline int advance(Number *table, size rows, size depth) {
             for (size i = 0; i < length; i++) carry += d[i] + e[i], d[i] = SPLIT(carry);
             y->length = length, trim(y);
         }
+    return 0;
+}
+
+/* The same, while `words` can hold the table. Until then only its values are kept as Numbers. */
+static inline int advance_words(Number *table, wide *words, size entries, size depth, int *fits) {
+    uint64_t large = 0;
+    for (wide *x = words; x < words + entries; x += depth)
+        for (size k = 1; k < depth; k++)
+            x[k - 1] += x[k], large |= (uint64_t)((x[k - 1] >> 125) + 1) >> 1;
+    *fits = !large;
+    for (size entry = 0; entry < entries; entry += large ? 1 : depth) {
+        Number *x = table + entry;
+        wide carry = words[entry];
+        digit low;
+        TRY(reserve(x, 3));
+        x->d[0] = SPLIT(carry), x->d[1] = SPLIT(carry), x->d[2] = (digit)carry;
+        x->length = 3, trim(x);
+    }
     return 0;
 }
 
@@ -401,20 +441,26 @@ static int run_series(Call *call, PyObject *arguments) {
     REQUIRE(kinds && 0 < order && order < BATCH && layers->count / kinds > order && 0 < count &&
             count <= MAX_TAYLOR && 0 <= bits && bits < BITS - 1 && given <= most && most <= MAX_TERMS,
             "the parts of the series do not fit together");
-    size entries = layers->count / kinds, depth = entries / (order + 1), n = 0, run = order;
+    size stride = layers->count / kinds, depth = stride / (order + 1), entries = depth * (order + 1);
+    size n = 0, run = order;
+    wide words[BATCH] = {0};
+    int fits = entries <= BATCH;
     TRY(read_list(&call->weights, weights, 0));
     TRY(read_list(&call->values, head, 2 * BATCH));
-    TRY(create(&call->scratch, entries + 2));
+    TRY(create(&call->scratch, entries + 1));
     TRY(create(&call->sums, count));
     /* u holds the latest terms, in a circle. */
-    Number *table = call->scratch.at, *total = table + entries, *divisor = total + 1;
+    Number *table = call->scratch.at, *total = table + entries;
     Number *u = call->values.at + given;
     Sum *sum = &call->sum;
     for (size entry = 0; entry < entries; entry++) {
         begin(sum, table + entry);
         for (size k = 0; k < kinds; k++)
-            TRY(term(sum, call->weights.at + k, layers->at + k * entries + entry, 1));
+            TRY(term(sum, layers->at + k * stride + entry, call->weights.at + k, 1));
         TRY(flush(sum));
+        const Number *x = table + entry;
+        fits &= x->length < 3 || (x->length == 3 && x->d[2] < 256 && x->d[2] > -256);
+        for (size i = x->length - 1; fits && i >= 0; i--) words[entry] = words[entry] * BASE + x->d[i];
     }
     for (; n < most && (n <= given || run < order); n++) {
         Number *next = u + n % (2 * BATCH);
@@ -422,14 +468,15 @@ static int run_series(Call *call, PyObject *arguments) {
         if (n < given) {
             TRY(add(next, call->values.at + n, 1, 0));
         } else {
+            if (negative(table))
+                for (size entry = 0; entry < entries; entry++)
+                    negate(table + entry), words[entry % BATCH] *= -1;
             begin(sum, total);
             for (size j = 1; j <= order && j <= n; j++)
                 TRY(term(sum, table + j * depth, u + (n - j) % (2 * BATCH), 1));
             TRY(flush(sum));
-            clear(divisor);
-            TRY(add(divisor, table, 1, 0));
-            TRY(divide(next, total, divisor));
-            TRY(advance(table, order + 1, depth));
+            TRY(divide(next, total, table));
+            TRY(fits ? advance_words(table, words, entries, depth, &fits) : advance(table, entries, depth));
         }
         run = is_short(next, bits) ? run + 1 : 0;
         if (n % BATCH == BATCH - 1) TRY(add_to_taylor(call, u, n + 1 - BATCH, n + 1));

@@ -95,6 +95,8 @@ def bounds(stencils: Sequence[Stencil], errors: list[int], weights: Sequence[int
 def _run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
 ) -> list[int]:
+    if bound and min(*first, *weights) < 0:
+        raise ValueError("a bound cannot be negative")
     if loading.native is None:
         values, divide = list(first), (lambda x, y: x // y + 2) if bound else floordiv
         for each in stencils:

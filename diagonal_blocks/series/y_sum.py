@@ -5,10 +5,12 @@ G = (2y)^Δ (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε) F(y), and the majorant 
 stands. One majorant serves a whole range of Δ. See docs/proofs/series.md.
 """
 
+from bisect import bisect
 from functools import lru_cache
 from math import comb
+from operator import mul
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz_mat
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz_mat, fmpz_poly
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.caching import exact_cache
@@ -25,7 +27,7 @@ _RADIUS = arb(43 / 128)  # exact, and a little above 1/3
 _MARGIN_BITS = 7  # 3 · _RADIUS = 1 + 2^−7
 _DOUBLING = 89  # (3 · _RADIUS)^89 < 2
 _LAST_BITS = 8  # the sum ends once its terms are this short
-_SQUARE = arb_poly([0, 2, 1])  # (3y)² − 1 in powers of 3y − 1
+_TWISTS = (0, 1, 2, 32, 256)  # the ends of the ranges that share a majorant
 
 
 def suits(parameters: Parameters, z: fmpq, bits: int) -> bool:
@@ -35,7 +37,7 @@ def suits(parameters: Parameters, z: fmpq, bits: int) -> bool:
         z == HALF
         and bits <= 3000
         and 0 <= spin <= 200
-        and 0 <= delta - spin < 256
+        and 0 <= delta - spin < _TWISTS[-1]
         and d + abs(a) + abs(b) <= 12
         and max(map(fmpq.height_bits, parameters)) <= 128
     )
@@ -55,7 +57,8 @@ class Sum:
             self.error_bits = (rounding + tail).upper().ceil().fmpz().bit_length()
         self.series = _scaled(series.recursion, self.step, -(-self.start // self.step) * self.step)
         self._exponents = a + b, d / 2 - 1
-        self._frames: dict[tuple[int, int], tuple[arb, arb_poly, arb_mat]] = {}
+        self._highest = spin.ceil() + high
+        self._frames = lru_cache(8)(self._frame)
 
     def taylor(self, parameters: Parameters, length: int, unit: int) -> tuple[list[int], int]:
         """Taylor coefficients at 1 of a polynomial P, and an exponent e.
@@ -76,27 +79,42 @@ class Sum:
         unit = bits + self.error_bits + _MARGIN_BITS * (length - 1) + bits // 128
         taylor, error = self.taylor(parameters, length, unit)
         working = -(-(bits + 16) // 64) * 64
-        if (length, working) not in self._frames:
-            self._frames[length, working] = _frame(*self._exponents, length, working)
-        logarithm, cauchy, to_z = self._frames[length, working]
+        logarithm, to_z, errors = self._frames(length, working)
+        p, q = int(parameters.delta.p), int(parameters.delta.q)
+        product, divisor = _times_binomial(taylor, p, q * self.step)
         with precision(working):
-            # All is a polynomial in v = 3y − 1, until the matrix takes it to z − 1/2.
-            total, delta = arb_poly(taylor), arb(parameters.delta)
-            if self.step == 2:
-                total = total(_SQUARE).truncate(length)
-            total = (total + cauchy * arb((1, error))) * arb_poly(binomial(delta, 1, length))
-            scale = (logarithm * delta).exp() * arb((1, -unit))
-            return list((to_z * arb_mat(length, 1, total.coeffs()[:length]) * scale).entries())
+            column = to_z * arb_mat(length, 1, product) + errors * arb((divisor, error))
+            scale = (logarithm * p / q).exp() / arb((divisor, unit))
+            return list((column * scale).entries())
+
+    def _frame(self, length: int, bits: int) -> tuple[arb, arb_mat, arb_mat]:
+        """log 2y; `_to_z` for powers of (3y)^step − 1; and what an error of 1 in the disk adds."""
+        logarithm, to_z = _to_z(*self._exponents, length, bits)
+        with precision(bits):
+            # Cauchy's estimate in v = 3y − 1, times (1 + v)^Δ, where |binomial(Δ, k)| ≤ Δ_max^k.
+            cauchy = arb_poly([arb(0, 2 ** (_MARGIN_BITS * k)) for k in range(length)])
+            errors = cauchy * arb_poly([self._highest**k for k in range(length)])
+            powers = [(fmpz_poly([1, 1]) ** self.step - 1) ** k for k in range(length)]
+            to_v = arb_mat([[power[m] for power in powers] for m in range(length)])
+            return logarithm, to_z * to_v, to_z * arb_mat(length, 1, errors.coeffs()[:length])
+
+
+def _times_binomial(taylor: list[int], p: int, q: int) -> tuple[list[int], int]:
+    """The product with (1 + w)^(p/q) of a power series in w, times an integer, and that integer."""
+    factors = [6 * q**3]
+    for k in range(1, len(taylor)):
+        factors.append(factors[-1] * (p - (k - 1) * q) // (k * q))
+    return [sum(map(mul, factors, taylor[k::-1])) for k in range(len(taylor))], factors[0]
 
 
 _sum = exact_cache(64)(Sum)
 
 
 def sum_for(parameters: Parameters) -> Sum:
-    """The twist must not be negative. Its ranges end at the powers of four."""
     d, delta, spin, a, b = parameters
-    high = 4 ** (((delta - spin).floor().bit_length() + 1) // 2)
-    return _sum(d, spin, a, b, high // 4, high)
+    place = bisect(_TWISTS, int((delta - spin).floor()))
+    require(spin >= 0 and 0 < place < len(_TWISTS), "the twist is in one of the ranges")
+    return _sum(d, spin, a, b, _TWISTS[place - 1], _TWISTS[place])
 
 
 def crossing_jet(parameters: Parameters, length: int, bits: int) -> list[arb]:
@@ -105,10 +123,10 @@ def crossing_jet(parameters: Parameters, length: int, bits: int) -> list[arb]:
 
 
 @exact_cache(32)
-def _frame(total: fmpq, eps: fmpq, length: int, bits: int) -> tuple[arb, arb_poly, arb_mat]:
-    """log 2y; Cauchy's estimate for an error of 1 in the disk; and a matrix.
+def _to_z(total: fmpq, eps: fmpq, length: int, bits: int) -> tuple[arb, arb_mat]:
+    """log 2y, and the matrix that takes powers of v = 3y − 1 to powers of z − 1/2.
 
-    That multiplies by (1 − y)^… (1 + y)^…, and takes powers of v to powers of z − 1/2.
+    It also multiplies by (1 − y)^(−a−b−ε) (1 + y)^(a+b−ε).
     """
     with precision(bits):
         two_thirds = arb(2) / 3
@@ -121,8 +139,7 @@ def _frame(total: fmpq, eps: fmpq, length: int, bits: int) -> tuple[arb, arb_pol
             for m in range(k, length):
                 matrix[m, k] = column[m]
             column = column.truncate(length) * shift
-        cauchy = arb_poly([arb(0, 2 ** (_MARGIN_BITS * k)) for k in range(length)])
-        return two_thirds.log(), cauchy, matrix
+        return two_thirds.log(), matrix
 
 
 @lru_cache(maxsize=64)
