@@ -25,9 +25,8 @@ def leibniz(operator: Operator, times: sp.Expr) -> dict[int, sp.Expr]:
     return {i: sp.expand(terms[i].subs(operator.x, t)) for i in sorted(terms, reverse=True)}
 
 
-def along(scalar: bool) -> list[sp.Expr]:
+def along(operator: Operator) -> list[sp.Expr]:
     """p_j in Σ_j p_j h[n − j, 0] = 0, for n from the order of the ODE on."""
-    operator = in_z(scalar)
     return list(leibniz(operator, n - (len(operator.coefficients) - 1)).values())
 
 
@@ -73,11 +72,22 @@ def generated() -> Module:
             f"along_{kind}",
             f"The p_j of Σ_j p_j h[n − j, 0] = 0, for n ≥ {3 if scalar else 4}.",
             (n, eps, a, b, c2, c4, t),
-            list(map(symmetric, along(scalar))),
+            list(map(symmetric, along(in_z(scalar)))),
             shorthands,
         )
         for scalar, kind in ((False, "spinning"), (True, "scalar"))
     ]
+    for scalar, kind in (False, "spinning"), (True, "scalar"):
+        operator = in_z(scalar).substituted(z, z, 2 * exponent / (1 - z)).primitive()
+        functions.append(
+            Function(
+                f"along_crossed_{kind}",
+                f"`along_{kind}` for (1 − t)^(2 exponent) G.",
+                (n, eps, a, b, c2, c4, t, exponent),
+                list(map(symmetric, along(operator))),
+                shorthands,
+            )
+        )
     for name, equation, summary, more in (
         ("across", quadratic, "(i, j) → p in Σ p h[m + i, n − j] = 0, for n ≥ 1.", ()),
         ("across_crossed", crossed, "The same for ((1 − z)(1 − z̄))^exponent G.", (exponent,)),

@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns every failure into one line and a status."""
 
+import gc
 import importlib
 import os
 import sys
@@ -98,4 +99,8 @@ def main() -> NoReturn:
     # A terminal or pipe without Greek letters gets escapes, not a traceback.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    # Few of our objects form cycles. Looking for them often, and again at exit, only costs time.
+    gc.set_threshold(20_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

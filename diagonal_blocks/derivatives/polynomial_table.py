@@ -5,6 +5,7 @@ They are numerators of approximations, so their error is measured or proved afte
 
 from collections.abc import Sequence
 from math import comb
+from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -16,31 +17,25 @@ from diagonal_blocks.generated.casimir import eigenvalues
 from diagonal_blocks.kernel.stencil import run_on_polynomials
 
 
-class PolynomialTable:
-    """The numerators of h[m, n] at t = 1/2 over one denominator, in powers of Δ − `start`.
+def polynomial_table(
+    family: Family, start: fmpq, seeds: Sequence[fmpz_poly], order: int, power: fmpq | int = 0
+) -> list[list[Any]]:
+    """The numerators of the h[m, n] of (4 (1 − z)(1 − z̄))^`power` G at t = 1/2.
 
-    `seeds` are the first few with n = 0. They must have the top coefficients of the true block.
+    Each is a list of integers, by powers of Δ − `start`, in the order of `index`. `seeds` are the
+    numerators of the first few h[m, 0] of G, and must have the top coefficients of the true block.
     """
-
-    def __init__(self, family: Family, start: fmpq, seeds: Sequence[fmpz_poly], order: int) -> None:
-        d, spin, a, b = family
-        self._key, self._order, self._length = (d, a, b, HALF, order), order, len(seeds[0])
-        c2, c4 = eigenvalues(fmpq_poly([start, 1]), fmpq(spin), d / 2 - 1)
-        scale = c2.denom().lcm(c4.denom())
-        self._weights = [(weight * scale).numer() for weight in (c2**0, c2, c4, c2**0)]
-        self._diagonal = list(seeds)
-        if lengths := [self._length + m for m in range(len(seeds), order + 1)]:
-            steps = along_steps(*self._key, len(seeds))
-            self._diagonal = run_on_polynomials(steps, seeds, self._weights, lengths)
-
-    def entries(self, power: fmpq | int = 0) -> list[fmpz_poly]:
-        """Those of (4 (1 − z)(1 − z̄))^`power` G, in the order of `index("ts", order, d == 1)`."""
-        diagonal = _times_power(self._diagonal, 2 * fmpq(power)) if power else self._diagonal
-        if self._key[0] == 1 or self._order < 2:
-            return diagonal
-        # h[m, n] grows more slowly than Δ^(m+2n) for n > 0, so that power would hold rounding only.
-        lengths = [self._length + m + 2 * n - 1 for m, n in index("ts", self._order) if n]
-        return run_on_polynomials(across_steps(*self._key, power), diagonal, self._weights, lengths)
+    d, spin, a, b = family
+    c2, c4 = eigenvalues(fmpq_poly([start, 1]), fmpq(spin), d / 2 - 1)
+    scale = c2.denom().lcm(c4.denom())
+    weights = [(weight * scale).numer() for weight in (c2**0, c2, c4, c2**0)]
+    stencils = [along_steps(d, a, b, HALF, order, len(seeds), power)] if order >= len(seeds) else []
+    if d != 1 and order > 1:
+        stencils.append(across_steps(d, a, b, HALF, order, power))
+    # h[m, n] grows more slowly than Δ^(m+2n) for n > 0, so that power would hold rounding only.
+    lengths = [len(seeds[0]) + m + 2 * n - (n > 0) for m, n in index("ts", order, d == 1)]
+    first = _times_power(seeds, 2 * fmpq(power))
+    return run_on_polynomials(stencils, first, weights, lengths[len(seeds) :])
 
 
 def _times_power(h: Sequence[fmpz_poly], exponent: fmpq) -> list[fmpz_poly]:

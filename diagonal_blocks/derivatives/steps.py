@@ -22,17 +22,26 @@ _RING = fmpq_mpoly_ctx.get(("m", "n", "c2", "c4"))
 
 
 @exact_cache(16)
-def along_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, seeds: int) -> Stencil:
-    """From h[m, 0] for m < `seeds`, which is 3 for a scalar and else 4, to those up to `order`."""
+def along_steps(
+    d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, seeds: int, power: fmpq | int = 0
+) -> Stencil:
+    """From h[m, 0] for m < `seeds`, which is 3 for a scalar and else 4, to those up to `order`.
+
+    They are the derivatives of ((1 − z)(1 − z̄))^`power` G.
+    """
     m, _, c2, c4 = _RING.gens()
-    recursion = generated.along_spinning if seeds == 4 else generated.along_scalar
-    factors = recursion(m, d / 2 - 1, a, b, c2, c4, t)
+    arguments, scalar = (m, d / 2 - 1, a, b, c2, c4, t), seeds == 3
+    if power:
+        crossed = generated.along_crossed_scalar if scalar else generated.along_crossed_spinning
+        factors = crossed(*arguments, power)
+    else:
+        factors = (generated.along_scalar if scalar else generated.along_spinning)(*arguments)
     return _stencil({(-j, 0): p for j, p in enumerate(factors)}, order, range(seeds, order + 1))
 
 
 @exact_cache(16)
 def across_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, power: fmpq | int = 0) -> Stencil:
-    """From all h[m, 0] to the rest, for the derivatives of ((1 − z)(1 − z̄))^`power` G."""
+    """From all h[m, 0] to the rest, likewise."""
     m, n, c2, _ = _RING.gens()
     arguments = m, n, d / 2 - 1, a, b, c2, t
     factors = generated.across_crossed(*arguments, power) if power else generated.across(*arguments)

@@ -126,19 +126,21 @@ static inline int term(Sum *s, const Number *y, Number *z, int sign) {
     return 0;
 }
 
-/* The product of two short numbers: x or one of the two, or NULL after an error. */
-static inline const Number *times(Number *x, const Number *y, const Number *z) {
-    if (z->length == 1 && z->d[0] == 1) return y;
-    if (!z->length || !y->length) return z->length ? y : z;
+/* x = y z, for short numbers. */
+static inline int multiply(Number *x, const Number *y, const Number *z) {
     clear(x);
-    if (reserve(x, y->length + z->length + 1) < 0) return NULL;
+    TRY(reserve(x, y->length + z->length + 1));
+    if (z->length == 1 && z->d[0] == 1) {
+        for (; x->length < y->length; x->length++) x->d[x->length] = y->d[x->length];
+        return 0;
+    }
     for (size k = 0; k < z->length; k++) {
         wide carry = 0;
         digit low, *d = x->d + k;
         for (size i = 0; i < y->length; i++) carry += d[i] + (wide)y->d[i] * z->d[k], d[i] = SPLIT(carry);
         d[y->length] = (digit)carry;
     }
-    return x->length = y->length + z->length, trim(x), x;
+    return x->length = y->length + z->length, trim(x), 0;
 }
 
 /* ---- Division ---- */
@@ -322,29 +324,35 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
                          &PyList_Type, &weights) - 1);
     const List *factors = PyCapsule_GetPointer(capsule, "integers");
     if (!factors) return -1;
-    release(&call->weights);
+    release(&call->weights), release(&call->scratch);
     TRY(read_list(&call->weights, weights, 0));
     size steps = factors->count / (columns + 1), depth = call->weights.count / span;
     REQUIRE(depth && source_bytes == 4 * steps * columns && at->known + steps <= at->count,
             "the parts of the stencil do not fit together");
+    TRY(create(&call->scratch, 2 + columns * span));
     Number *w = call->weights.at, *u = call->values.at, *total = call->scratch.at;
-    Number *divisor = total + 1, *spare = total + 2;
+    Number *divisor = total + 1, *weighted = total + 2;
     Sum *sum = &call->sum;
     for (size step = 0; step < steps; step++, at->known++) {
-        const Number *factor = factors->at + step * (columns + 1), *f; /* the divisor comes first */
+        const Number *factor = factors->at + step * (columns + 1); /* the divisor comes first */
         size first = word_at(at->ends, at->known), width = word_at(at->ends, at->known + 1) - first;
-        if (!(f = times(divisor, factor, w))) return -1;
-        if (f != divisor) { clear(divisor); TRY(add(divisor, f, 1, 0)); }
+        TRY(multiply(divisor, factor, w));
+        for (size column = 0; column < columns; column++) {
+            size layer = (uint8_t)layers[column];
+            REQUIRE(layer < depth, "a step uses a weight that is not there");
+            for (size i = 0; i < span; i++)
+                TRY(multiply(weighted + column * span + i, factor + column + 1, w + layer * span + i));
+        }
         int flip = negative(divisor) ? -1 : 1;
         if (flip < 0) negate(divisor);
         for (size k = 0; k < width; k++) {
             begin(sum, total);
             for (size column = 0; column < columns; column++) {
-                size source = word_at(sources, column * steps + step), layer = (uint8_t)layers[column];
-                REQUIRE(source < at->known && layer < depth, "a step uses what is not there");
+                size source = word_at(sources, column * steps + step);
+                REQUIRE(source < at->known, "a step uses a value that is not there yet");
                 size low = word_at(at->ends, source), high = word_at(at->ends, source + 1);
                 for (size i = MAX(low + k + 1 - high, 0); i < span && i <= k; i++) {
-                    if (!(f = times(spare, factor + column + 1, w + layer * span + i))) return -1;
+                    const Number *f = weighted + column * span + i;
                     TRY(term(sum, f, u + low + k - i, !at->bound ? flip : negative(f) ? -1 : 1));
                 }
             }
@@ -369,7 +377,6 @@ static int run_stencil(Call *call, PyObject *arguments) {
         REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
     REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the values do not fit their layout");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
-    TRY(create(&call->scratch, 3));
     if (!(call->result = PyList_New(0))) return -1;
     for (size i = 0; i < PyTuple_Size(stages); i++)
         TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));

@@ -10,10 +10,10 @@ to the values. docs/proofs/kernel.md bounds the roundings.
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain, groupby, pairwise, repeat
 from math import gcd
-from operator import add, floordiv, itemgetter, mul
+from operator import floordiv, itemgetter, mul
 from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mat, fmpz_poly
@@ -69,14 +69,20 @@ class Stencil:
         divide: Callable[[Any, Any], Any],
         absolute: bool = False,
     ) -> None:
-        divisors, *factors = (map(abs, row) if absolute else iter(row) for row in self._factors)
+        divisors, *factors = ([*map(abs, row)] if absolute else row for row in self._factors)
         # Lazy iterators over the growing list keep the whole loop out of the interpreter.
-        terms = map(
-            partial(map, mul), map(partial(map, values.__getitem__), self._sources), factors
+        parts = []
+        columns = zip(self._layers, self._sources, factors, strict=True)
+        for layer, group in groupby(columns, itemgetter(0)):
+            terms = [(map(values.__getitem__, sources), row) for _, sources, row in group]
+            weight = weights[layer]
+            if len(terms) == 1:  # then it is cheaper to multiply the short numbers first
+                parts.append(map(mul, terms[0][0], _scaled(iter(terms[0][1]), weight)))
+            else:
+                parts.append(_scaled(_added([map(mul, *term) for term in terms]), weight))
+        deque(
+            map(values.append, map(divide, _added(parts), _scaled(iter(divisors), weights[0]))), 0
         )
-        layers = groupby(zip(self._layers, terms, strict=True), itemgetter(0))
-        parts = [_scaled(_added(map(itemgetter(1), each)), weights[at]) for at, each in layers]
-        deque(map(values.append, map(divide, _added(parts), _scaled(divisors, weights[0]))), 0)
 
 
 def run(stencils: Sequence[Stencil], values: list[int], weights: Sequence[int]) -> list[int]:
@@ -108,27 +114,37 @@ def _run(
 
 
 def run_on_polynomials(
-    stencil: Stencil, first: Sequence[fmpz_poly], weights: Sequence[fmpz_poly], lengths: list[int]
-) -> list[fmpz_poly]:
-    """Like `run`, rounding each coefficient. Step i keeps the lowest `lengths[i]` of them."""
-    if len(lengths) != stencil.steps or weights[0].degree() != 0:
+    stencils: Sequence[Stencil],
+    first: Sequence[fmpz_poly],
+    weights: Sequence[fmpz_poly],
+    lengths: list[int],
+) -> list[list[Any]]:
+    """Like `run`, for lists of coefficients. Step i keeps the lowest `lengths[i]`, each rounded."""
+    if len(lengths) != sum(each.steps for each in stencils) or weights[0].degree() != 0:
         raise ValueError("each step needs a length, and the first weight must be a number")
-    span = max(map(len, weights))
-    contents = [content for content in stencil._contents for _ in range(span)]
-    flat = reduced([int(weight[k]) for weight in weights for k in range(span)], contents)
+    span, sizes = max(map(len, weights)), [*map(len, first), *lengths]
+    flat = [int(weight[k]) for weight in weights for k in range(span)]
+    own = [reduced(flat, [c for c in each._contents for _ in range(span)]) for each in stencils]
     if loading.native is None:
         values, kept = list(first), iter(lengths)
-        others = [fmpz_poly(flat[at : at + span]) for at in range(span, len(flat), span)]
-        stencil._append(values, [flat[0], *others], lambda x, y: _floor(x, y, next(kept)))
-        return values
+        for each, numbers in zip(stencils, own, strict=True):
+            layers = [numbers[at : at + span] for at in range(0, len(numbers), span)]
+            polynomials = [
+                fmpz_poly(layer) if any(layer[1:]) else fmpz(layer[0]) for layer in layers
+            ]
+            each._append(values, polynomials, lambda x, y: _floor(x, y, next(kept)))
+        return [
+            poly.coeffs() + [0] * (n - len(poly)) for poly, n in zip(values, sizes, strict=True)
+        ]
     known = [int(c) for poly in first for c in poly.coeffs()]
-    ends = array("I", accumulate([*map(len, first), *lengths], initial=0)).tobytes()
-    new = loading.native.stencil(((*stencil._native, flat),), known, ends, len(first), span, False)
-    return [*first, *(fmpz_poly(new[i:j]) for i, j in pairwise(accumulate(lengths, initial=0)))]
+    ends = array("I", accumulate(sizes, initial=0))
+    stages = tuple([(*each._native, numbers) for each, numbers in zip(stencils, own, strict=True)])
+    known += loading.native.stencil(stages, known, ends.tobytes(), len(first), span, False)
+    return [known[i:j] for i, j in pairwise(ends)]
 
 
-def _floor(polynomial: fmpz_poly, divisor: int, length: int) -> fmpz_poly:
-    return fmpz_poly(list(map(floordiv, polynomial.coeffs()[:length], repeat(fmpz(divisor)))))
+def _floor(polynomial: fmpz_poly, divisor: fmpz, length: int) -> fmpz_poly:
+    return fmpz_poly(list(map(floordiv, polynomial.coeffs()[:length], repeat(divisor))))
 
 
 @lru_cache(maxsize=16)
@@ -136,8 +152,9 @@ def _single_ends(count: int) -> bytes:
     return array("I", range(count + 1)).tobytes()
 
 
-def _added(streams: Iterable[Iterator[Any]]) -> Iterator[Any]:
-    return reduce(partial(map, add), streams)
+def _added(streams: Sequence[Iterator[Any]]) -> Iterator[Any]:
+    first, *others = streams
+    return map(sum, zip(*others, strict=False), first) if others else first
 
 
 def _scaled(stream: Iterator[Any], weight: Any) -> Iterator[Any]:

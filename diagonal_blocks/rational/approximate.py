@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from diagonal_blocks.arithmetic.balls import DEFAULT_PREC, precision
-from diagonal_blocks.derivatives.polynomial_table import PolynomialTable
+from diagonal_blocks.derivatives.polynomial_table import polynomial_table
 from diagonal_blocks.errors import InputError, LimitError
 from diagonal_blocks.rational.approximant import RationalBlock
 from diagonal_blocks.rational.fit import Seeds, Target, interpolate
@@ -76,8 +76,8 @@ class Fit:
 
     def block(self) -> RationalBlock:
         request = self._target.request
-        table = PolynomialTable(request.family, fmpq(0), self.seeds.polynomials, request.order)
-        polynomials = (fmpq_poly(poly, self.seeds.scale) for poly in table.entries())
+        table = polynomial_table(request.family, fmpq(0), self.seeds.polynomials, request.order)
+        polynomials = (fmpq_poly(fmpz_poly(row), self.seeds.scale) for row in table)
         fields: dict[str, Any] = request._asdict() | {"poles": self.poles}
         return RationalBlock(
             **fields,

@@ -127,7 +127,8 @@ def test_stencils_on_polynomials(random):
     expected = by_definition(
         spelled, values, weights, lambda x, y: fmpz_poly([x[k] // y[0] for k in range(next(kept))])
     )
-    assert both(lambda: stencil.run_on_polynomials(steps, values, weights, lengths)) == expected
+    rows = both(lambda: stencil.run_on_polynomials([steps], values, weights, lengths))
+    assert list(map(fmpz_poly, rows)) == expected
 
 
 @many

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from math import prod
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
@@ -16,7 +16,7 @@ from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import taylor_divisor
 from diagonal_blocks.conventions.parameters import Family
 from diagonal_blocks.derivatives import jet_length
-from diagonal_blocks.derivatives.polynomial_table import PolynomialTable
+from diagonal_blocks.derivatives.polynomial_table import polynomial_table
 from diagonal_blocks.rational.approximate import fitted
 from diagonal_blocks.rational.request import read_request
 from diagonal_blocks.runs.cache import cached_rational_block
@@ -57,23 +57,21 @@ def expansion(
     unit = ctx.prec + problem.order + int(-smallest)
 
     @cache
-    def table(differences: Differences) -> PolynomialTable:
+    def table(differences: Differences, power: fmpq) -> list[list[Any]]:
         family, own, seeds = sources[differences]
         factor = prod(
             (delta - pole for pole in (poles - own).elements()), start=fmpq_poly([2**unit])
         )
         # Powers of Δ cancel against each other at the start, so the shift is exact.
         whole = [_rounded_down(seed(delta) * factor) for seed in seeds]
-        return PolynomialTable(family, start, whole, problem.order)
-
-    entries = cache(lambda differences, power: table(differences).entries(power))
+        return polynomial_table(family, start, whole, problem.order, power)
 
     def function(sign: int, power: fmpq, differences: Differences) -> list[arb_poly]:
         # The crossed term doubles the components, and cancels the other entries.
         scale = arb(4) ** arb(-power) * arb((1, 1 - unit))
-        polys = entries(differences, power)
+        rows = table(differences, power)
         return [
-            arb_poly(polys[place]) * (scale / taylor_divisor(m, n))
+            arb_poly(fmpz_poly(rows[place])) * (scale / taylor_divisor(m, n))
             for (m, n), place in index("ts", problem.order, problem.d == 1).items()
             if is_component(problem.order, sign, m)
         ]

@@ -9,12 +9,12 @@ prefactor only scales W for the solver.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial, reduce
-from math import ceil, comb, floor, log10
+from functools import cache, partial, reduce
+from math import ceil, comb, log10
 from operator import or_
 from pathlib import Path
 
-from flint import arb, arb_mat, arb_poly, fmpq, fmpz
+from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
@@ -26,7 +26,6 @@ from diagonal_blocks.bootstrap.vectors import GUARD_BITS, Differences, operator_
 from diagonal_blocks.errors import InputError
 
 Vector = list[arb_poly]
-_LOG_2 = log10(2)
 
 
 @dataclass(frozen=True)
@@ -50,24 +49,7 @@ def working_precision(problem: Problem) -> int:
 def decimals(numbers: Sequence[arb], prec: int) -> list[str]:
     """Midpoints as decimal text that holds `prec` bits."""
     digits = ceil(prec * log10(2)) + 1
-    return [_decimal(*number.mid().man_exp(), digits) for number in numbers]
-
-
-def _decimal(mantissa: fmpz, exponent: fmpz, digits: int) -> str:
-    """With `digits` digits or one more. Arb's own printing takes half as long again."""
-    if not mantissa:
-        return "0"
-    shift = int(exponent)
-    places = digits - 1 - floor((shift + mantissa.bit_length() - 1) * _LOG_2)
-    if shift >= -1 or places < 0:
-        return arb((mantissa, exponent)).str(digits, radius=False)
-    text = str((abs(mantissa) * _power_of_ten(places) >> (-shift - 1)) + 1 >> 1)
-    return f"{'-' * (mantissa < 0)}{text[0]}.{text[1:]}e{len(text) - 1 - places}"
-
-
-@lru_cache(maxsize=1024)
-def _power_of_ten(exponent: int) -> fmpz:
-    return fmpz(10) ** exponent
+    return [number.mid().str(digits, radius=False) for number in numbers]
 
 
 def operator_vector(problem: Problem, operator: Operator, sign: int = 1) -> list[str]:

@@ -4,7 +4,8 @@ They do not change the program, only its conditioning (arXiv:1502.02033, section
 """
 
 from collections.abc import Sequence
-from math import log, pi
+from math import log, pi, prod
+from operator import mul
 
 from flint import arb, arb_poly
 
@@ -21,13 +22,10 @@ def sample_points(count: int) -> list[arb]:
 def sample_scalings(matrix: PositiveMatrix, points: Sequence[arb]) -> list[arb]:
     """The prefactor at each point."""
     logarithm, poles = (4 * crossing_rho()).log(), [arb(pole) for pole in matrix.poles]
-    scalings = []
-    for point in points:
-        value = (logarithm * (point + matrix.threshold)).exp()
-        for pole in poles:
-            value /= point - pole
-        scalings.append(value)
-    return scalings
+    return [
+        (logarithm * (point + matrix.threshold)).exp() / prod([point - pole for pole in poles])
+        for point in points
+    ]
 
 
 def bilinear_basis(points: Sequence[arb], weights: Sequence[arb]) -> list[arb_poly]:
@@ -40,10 +38,11 @@ def bilinear_basis(points: Sequence[arb], weights: Sequence[arb]) -> list[arb_po
     poly, values = arb_poly([1]), [weight.sqrt() for weight in weights]
     last_poly, last_values = arb_poly(), [zero] * len(points)
     for _ in range((len(points) + 1) // 2):
-        norm = sum((value * value for value in values), zero).sqrt().mid()
-        poly, values = poly * (1 / norm), [(value / norm).mid() for value in values]
+        squares = list(map(mul, values, values))
+        norm = sum(squares, zero).sqrt().mid()
+        inverse, mean = 1 / norm, (sum(map(mul, points, squares), zero) / norm**2).mid()
+        poly, values = poly * inverse, [(value * inverse).mid() for value in values]
         basis.append(poly)
-        mean = sum((p * value * value for p, value in zip(points, values, strict=True)), zero)
         following = [
             (point - mean) * value - norm * last
             for point, value, last in zip(points, values, last_values, strict=True)
