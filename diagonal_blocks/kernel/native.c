@@ -14,7 +14,7 @@
 #error "the kernel needs 128-bit products and a little-endian machine"
 #endif
 
-typedef int64_t digit;
+typedef long long digit; /* not the type of a length, so the compiler knows that they never alias */
 typedef __int128 wide;
 typedef Py_ssize_t size;
 
@@ -46,7 +46,10 @@ static int grow(Number *x, size room) {
 
 static inline int reserve(Number *x, size room) { return room <= x->room ? 0 : grow(x, room); }
 static inline void trim(Number *x) { while (x->length && !x->d[x->length - 1]) x->length--; }
-static inline void clear(Number *x) { while (x->length) x->d[--x->length] = 0; }
+static inline void clear(Number *x) {
+    for (size i = x->length; i--;) x->d[i] = 0;
+    x->length = 0;
+}
 static inline int negative(const Number *x) { return x->length && x->d[x->length - 1] < 0; }
 static inline void negate(Number *x) { for (size i = 0; i < x->length; i++) x->d[i] = -x->d[i]; }
 
@@ -55,12 +58,11 @@ static inline void negate(Number *x) { for (size i = 0; i < x->length; i++) x->d
 
 /* x += sign y + carry. The digits of x, and the carry, may be up to 2^61. */
 static inline int add(Number *x, const Number *y, int sign, digit carry) {
-    size length = MAX(x->length, y->length) + 1;
+    size i = 0, shared = y->length, length = MAX(x->length, shared) + 1;
     TRY(reserve(x, length));
-    for (size i = 0; i < length; i++) {
-        digit low;
-        carry += x->d[i] + (i < y->length ? sign * y->d[i] : 0), x->d[i] = SPLIT(carry);
-    }
+    digit low, *d = x->d;
+    for (; i < shared; i++) carry += d[i] + sign * y->d[i], d[i] = SPLIT(carry);
+    for (; i < length; i++) carry += d[i], d[i] = SPLIT(carry);
     x->length = length, trim(x);
     return 0;
 }
@@ -145,14 +147,14 @@ static inline int multiply(Number *x, const Number *y, const Number *z) {
 
 /* ---- Division ---- */
 
-/* About 2^(61 + t) BASE^(n-1) / y, for y > 0 with n digits and 2^(t-1) <= y / BASE^(n-1) < 2^t. */
+/* About 2^(62 + t) BASE^(n-1) / y, for y > 0 with n digits and 2^(t-1) <= y / BASE^(n-1) < 2^t. */
 static inline digit reciprocal(const Number *y, int *t) {
     wide top = y->d[y->length - 1];
     int used = 0;
     while (top < (wide)1 << 68) used++, top = top * BASE + y->d[y->length - 1 - used];
     int bits = 128 - __builtin_clzll((uint64_t)(top >> 64));
     *t = bits - BITS * used;
-    return (digit)(((unsigned __int128)1 << 124) / (uint64_t)(top >> (bits - 63)));
+    return (digit)((((unsigned __int128)1 << 125) - 1) / (uint64_t)(top >> (bits - 63)));
 }
 
 /* q = floor(x / y), for a q that is zero. It destroys x. y must not be negative. */
@@ -162,15 +164,16 @@ static int divide(Number *q, Number *x, const Number *y) {
     TRY(reserve(x, length + n));
     TRY(reserve(q, length + 2));
     int t;
-    const digit inverse = reciprocal(y, &t), *v = y->d;
+    const digit inverse = reciprocal(y, &t), scale = (digit)1 << (BITS + 2 - t), *v = y->d;
     digit top = 0, low, correction = 0;
     /* A digit of q may be off by a few units: the remainder keeps that, and the next makes up. */
     for (size j = length - 1; j >= 0; j--) {
         digit *u = x->d + j;
-        wide head = (wide)top * BASE + u[n - 1], carry = 0;
-        digit guess = (digit)((wide)(digit)(head * 4 >> (t + 1)) * inverse >> 62);
+        digit head = top * scale + (u[n - 1] * 8 >> (t + 1)); /* 4 (top BASE + u[n - 1]) / 2^t */
+        digit guess = (digit)((wide)head * inverse >> 64);
+        wide carry = 0;
         for (size i = 0; i < n - 1; i++) carry += u[i] - (wide)guess * v[i], u[i] = SPLIT(carry);
-        top = (digit)(head + carry - (wide)guess * v[n - 1]);
+        top = (digit)((uint64_t)top * BASE + u[n - 1] + (uint64_t)carry - (uint64_t)guess * v[n - 1]);
         u[n - 1] = j ? 0 : top, q->d[j] = guess;
     }
     if (length) x->length = n;
@@ -209,15 +212,16 @@ static int append(PyObject *list, const Number *x, Number *spare) {
     int sign = negative(x) ? -1 : 1, bits = 0;
     clear(spare);
     TRY(reserve(spare, x->length + 1));
-    uint64_t *words = (uint64_t *)spare->d, word = 0;
+    unsigned long long *words = (unsigned long long *)spare->d, word = 0;
     digit carry = 0;
-    for (size i = 0; i < x->length; i++) {
+    size count = 0;
+    for (size i = 0, length = x->length; i < length; i++) {
         carry += sign * x->d[i];
         uint64_t part = carry & (BASE - 1);
         word |= part << bits, carry >>= BITS;
-        if ((bits += BITS) >= 64) bits -= 64, words[spare->length++] = word, word = part >> (BITS - bits);
+        if ((bits += BITS) >= 64) bits -= 64, words[count++] = word, word = part >> (BITS - bits);
     }
-    words[spare->length++] = word;
+    words[count++] = word, spare->length = count;
     PyObject *bytes = PyBytes_FromStringAndSize((char *)words, 8 * spare->length - (word ? 0 : 8));
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
     PyObject *negated = value && sign < 0 ? PyNumber_Negative(value) : NULL;

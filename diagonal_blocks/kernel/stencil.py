@@ -71,7 +71,7 @@ class Stencil:
     ) -> None:
         divisors, *factors = ([*map(abs, row)] if absolute else row for row in self._factors)
         # Lazy iterators over the growing list keep the whole loop out of the interpreter.
-        parts = []
+        parts: list[Iterator[Any]] = []
         columns = zip(self._layers, self._sources, factors, strict=True)
         for layer, group in groupby(columns, itemgetter(0)):
             terms = [(map(values.__getitem__, sources), row) for _, sources, row in group]
