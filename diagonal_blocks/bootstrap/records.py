@@ -76,7 +76,8 @@ def _system(record: Mapping[str, Any], spelling: Mapping[str, str]) -> System:
     return built_in.build(record["isolate_externals"])
 
 
-def _from_record(record: Mapping[str, Any]) -> Problem:
+def problem_from_record(record: Mapping[str, Any]) -> Problem:
+    """The inverse of `problem_record`. Damage may raise KeyError, TypeError or ValueError."""
     arguments = dict(record)
     arguments.pop("version", None)
     spelling = {str.lower(name): name for name in getattr(record, "spelling", ())}
@@ -114,7 +115,7 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     is_record = file.suffix.lower() == ".json"
     document = read_record(file) if is_record else read_problem_file(file)
     try:
-        return _from_record(document) if is_record else _from_problem_file(document)
+        return problem_from_record(document) if is_record else _from_problem_file(document)
     except BlockError as error:
         raise type(error)(f"{file}: {error}") from error
     except (KeyError, TypeError, ValueError) as error:

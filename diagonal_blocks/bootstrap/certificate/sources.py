@@ -12,7 +12,7 @@ from diagonal_blocks.bootstrap.assumptions import SpinSet, read_spins
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_functional
 from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
 from diagonal_blocks.bootstrap.problem import Problem
-from diagonal_blocks.bootstrap.records import RECORD, _from_record, load_problem
+from diagonal_blocks.bootstrap.records import RECORD, load_problem, problem_from_record
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.allowed_json import ALLOWED
 from diagonal_blocks.formats.problem_record import read_record
@@ -98,7 +98,7 @@ def _saved(path: Path, functional: PathLike | Iterable[object] | None) -> Source
     if functional is None and not isinstance(record.get("alpha"), list):
         raise InputError(f'{path} has no list "alpha", as in release 0.1: give the functional too')
     try:
-        problem, spins = _from_record(record["problem"]), _saved_spins(record)
+        problem, spins = problem_from_record(record["problem"]), _saved_spins(record)
         return Source(
             problem, _alpha(problem, record["alpha"] if functional is None else functional), spins
         )
