@@ -72,4 +72,7 @@ def _series(d: fmpq, a: fmpq, b: fmpq, twist: fmpq, spin: int, bits: int) -> tup
         return [OFFSETS.from_dict({powers[:2]: c.p for powers, c in row}) for row in rows]
 
     with precision(bits + GUARD_BITS):
-        return summed(recursion, cut, rows_at, lambda p: packed(p, stride)), stride
+        series = summed(recursion, cut, rows_at, lambda p: packed(p, stride))
+    # By the growth condition no numerator has a higher power of x than the denominator.
+    require(series.denominator.degrees()[0] < stride, "the powers of x stay below the stride")
+    return series, stride
