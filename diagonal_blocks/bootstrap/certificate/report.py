@@ -201,7 +201,7 @@ def _statement(certificate: Certificate) -> str:
     return (
         f"PROVED: {_inequality(certificate)} for the objective "
         f"({wording.operator_text(problem.unit)}), "
-        f"in every solution of the crossing equations with {spectrum}."
+        f"in every solution of the crossing equations with {spectrum}{wording.uncounted(problem)}."
     )
 
 

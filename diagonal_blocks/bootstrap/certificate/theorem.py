@@ -6,7 +6,7 @@ from decimal import Decimal
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.assumptions import Gap
 from diagonal_blocks.bootstrap.certificate.checks import Check
-from diagonal_blocks.bootstrap.certificate.wording import ope_text, spin_text
+from diagonal_blocks.bootstrap.certificate.wording import ope_text, spin_text, uncounted
 from diagonal_blocks.bootstrap.crossing import Operator
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.placing import with_externals
@@ -44,6 +44,7 @@ def theorem(problem: Problem, checks: Sequence[Check], bound: Decimal | None) ->
             f"{name} is summed over the {words.operator(problem.unit, many=True)}, "
             "and blocks are normalized as z^delta for small z = zbar"
         )
+    meaning += uncounted(problem)
     return f"{name} {relation} {bound:f} in every {words.theory()}{conditions}; here {meaning}."
 
 

@@ -62,6 +62,25 @@ def test_a_group_is_said_to_share_its_coefficients(spins):
     assert not certify(GAP.replace(spins=spins, operators=group), ALPHA).proved
 
 
+@pytest.mark.parametrize("spins", ["0-4", "all"])
+@pytest.mark.parametrize("delta", ["3.04", 3])
+def test_a_bound_says_that_it_leaves_out_a_group_in_the_place_of_the_objective(spins, delta):
+    """The generalised free field has λ² = 2 at 1.04 and λ² = 0.2686 > 2 · 0.366² at 3.04."""
+    heavy = Operator("even", 2, delta)
+    group = [Operator("even", 0, "1.04"), Operator("even", 2, delta, ["0.366"])]
+    objective = "central-charge" if delta == 3 else heavy
+    problem = GAP.replace(spins=spins, gaps=[Gap("even", 0, 3)], objective=objective)
+    alpha = ["-0.08", "0.6", "0.44"]
+    certificate = certify(problem.replace(operators=[group]), alpha)
+    assert certificate.proved
+    if objective is heavy:
+        assert certificate.bound < Decimal("0.2")  # so it is false of the whole λ²
+        assert "lambda^2 leaves out the operators that share" in words(certificate)
+    else:
+        assert "the stress tensor is assumed to share its OPE" in words(certificate)
+    assert "share" not in words(certify(problem, alpha))
+
+
 def sentence(problem):
     checks = [
         Check("operator", g[0].sector, g[0].spin, g[0].delta, "proved", _group=g)
