@@ -13,6 +13,7 @@ from diagonal_blocks import derivatives, limits, series
 from diagonal_blocks.arithmetic.balls import precision, refine
 from diagonal_blocks.arithmetic.numbers import Complex, is_array, point, real, short_text
 from diagonal_blocks.arithmetic.spans import Span
+from diagonal_blocks.continuation.first_jet import series_jet
 from diagonal_blocks.conventions.normalization import constant_factor, factor, normalized
 from diagonal_blocks.conventions.parameters import Parameters, parameter
 from diagonal_blocks.conventions.plane import Radial, require_in_plane, typed
@@ -21,7 +22,6 @@ from diagonal_blocks.errors import InputError, LimitError
 Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
 Point = fmpq | arb | Complex | acb
 _ORIGIN = Span(fmpq(0))
-_DEEP = 200  # further below the spin, Δ may need the series of continuation/first_jet.py
 _SERIES_Z = fmpq(3, 4)  # ρ = 1/3
 
 
@@ -67,8 +67,8 @@ def is_exact(spans: Sequence[Span]) -> bool:
 
 def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
     """G^(k)(z)/k! for k < `count`: from the series or, past its reach, along the ODE."""
-    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z and parameters.delta + _DEEP > parameters.spin:
-        return series.jet(parameters, z, count, bits)
+    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z:
+        return series_jet(parameters, z, count, bits)
     from diagonal_blocks.continuation import ray
 
     return ray.jet(parameters, z, count, bits)

@@ -1,25 +1,27 @@
 """The series in ρ, also where its first terms are too many to be found exactly.
 
 Far below the unitarity bound the majorant starts only after thousands of terms, and as fractions
-those grow to millions of bits. If no divisor among them is zero, balls do as well. The proof is in
-docs/proofs/continuation.md.
+those grow to millions of bits. Past the last divisor that is zero, balls do as well. The proof is
+in docs/proofs/continuation.md.
 """
 
+from collections.abc import Iterator
 from math import ceil, log2
 from operator import mul
 from typing import Any
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz, fmpz_poly
 
 from diagonal_blocks import series
 from diagonal_blocks.arithmetic.balls import maximum, precision, widened
 from diagonal_blocks.arithmetic.power_series import binomial, evaluated
 from diagonal_blocks.conventions.parameters import Parameters
 from diagonal_blocks.conventions.plane import rho_shift
-from diagonal_blocks.errors import require
+from diagonal_blocks.errors import LimitError, require
 from diagonal_blocks.series.frobenius import Series
 from diagonal_blocks.series.majorant import best_majorant
 
+MAX_EXACT_WORK = 4 * 10**9  # terms squared, times the bits of the recursion's coefficients
 DEEP = 200  # levels that can be null
 _LONGEST = 2000  # bits of a parameter; a longer one can make a divisor as small as it is long
 _WIDENING = 2.3  # about the factor by which each term widens a ball
@@ -28,9 +30,7 @@ _WIDENING = 2.3  # about the factor by which each term widens a ball
 def series_jet(parameters: Parameters, z: Any, count: int, bits: int) -> list[Any]:
     """G^(k)(z)/k! for k < `count`, at a real z in (0, 1) or an `acb` off the cuts."""
     if is_deep(parameters) and max(map(fmpq.height_bits, parameters)) <= _LONGEST:
-        reduced = Series(parameters, "reduced")
-        if not any(n > 0 and n.q == 1 and n.p % reduced.step == 0 for n in reduced.resonances):
-            return ball_jet(reduced, z, count, bits)
+        return ball_jet(Series(parameters, "reduced"), z, count, bits)
     return series.jet(parameters, z, count, bits)
 
 
@@ -61,17 +61,32 @@ def ball_jet(reduced: Series, z: Any, count: int, bits: int) -> list[Any]:
         return [result[k] for k in range(count)]
 
 
+def _exact_terms(reduced: Series) -> Iterator[tuple[fmpz, fmpz]]:
+    """The terms up to the last divisor that is zero, which only exact numbers can pass."""
+    zeros = [int(n) for n in reduced.resonances if n.q == 1 and n.p % reduced.step == 0]
+    last = max([0, *zeros])
+    height = fmpz_poly(reduced.coefficients.entries()).height_bits()
+    if (last // reduced.step) ** 2 * height > MAX_EXACT_WORK:
+        raise LimitError(
+            f"level {last} can be null at exactly this delta, and the exact coefficients up to it "
+            "are beyond the limit; move delta slightly, or give the parameters with fewer digits"
+        )
+    return reduced.exact(last + 1)
+
+
 def _terms(reduced: Series, radius: arb, bits: int) -> tuple[arb_poly, arb]:
     """The first terms of F, and a bound near 2^−bits for the rest on the disk of this radius."""
     majorant, step = best_majorant(reduced, radius), reduced.step
     decay = -float(radius.log_base(2))
     leading, *others = map(fmpz_poly, reduced.coefficients.tolist())
-    stop = max(majorant.start, ceil((bits + majorant.growth_bits) / decay))
+    # Terms may be large, and another pass would repeat the exact ones, so leave some room.
+    stop = majorant.start + ceil((bits + majorant.growth_bits) / decay)
     while True:
         indices = range(step, stop + step, step)
-        terms: list[Any] = [arb(0)] * len(others) + [arb(1)]
+        terms: list[Any] = [arb(0)] * len(others)
         with precision(bits + 64 + ceil(stop * max(log2(_WIDENING) - decay, 0))):
-            for n in indices:
+            terms += [arb(p) / arb(q) for p, q in _exact_terms(reduced)]
+            for n in indices[len(terms) - len(others) - 1 :]:
                 terms.append(-sum(map(mul, [p(n) for p in others], reversed(terms))) / leading(n))
         last = maximum(map(abs, terms[-len(others) :]))
         tail = majorant.truncation([1], indices[-1] + step) * last

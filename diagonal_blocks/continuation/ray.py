@@ -25,9 +25,7 @@ from diagonal_blocks.errors import LimitError
 MAX_WORK = 35 * 10**7  # in the units of `_work`, at the default precision
 MAX_SIZE = 8 * 10**10  # Taylor coefficients times their bits, at any precision
 _USUAL_BITS = 300
-_STIFFNESS = (
-    800  # the rate of a step at large Δ: more makes its terms long, and less makes them many
-)
+_STIFFNESS = 800  # the rate of a step at large Δ: more makes terms long, and less makes them many
 
 
 class Route(NamedTuple):
@@ -56,9 +54,8 @@ def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> lis
 
 def estimate(parameters: Parameters, z: fmpq | Complex) -> Callable[[int], float]:
     """The work of `jet` as a function of its bits. That of an ordinary series counts as zero."""
-    series = (
-        2000 * float(parameters.d + abs(parameters.spin) - parameters.delta) * is_deep(parameters)
-    )
+    levels = parameters.d + abs(parameters.spin) - parameters.delta
+    series = 2000 * float(levels) if is_deep(parameters) else 0
     if not (start := _start(parameters, z)):
         return lambda bits: series
     route = _route(parameters, z, 0, start)
