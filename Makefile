@@ -8,11 +8,13 @@ PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo setup test test-pure test-sanitized test-slow verify lint derive bench bench-sdp clean
 
-demo: $(READY)  ## certified tables of 3d Ising operators, and SDPB input, in build/demo
+demo: $(READY)  ## certified tables, SDPB input and a proved exclusion, in build/demo
 	mkdir -p build/demo
 	$(BIN)/python examples/ising_tables.py build/demo
 	rm -rf build/demo/ising.json*
 	$(BIN)/diagonal-blocks pmp examples/ising.toml -o build/demo/ising.json
+	$(BIN)/diagonal-blocks solve examples/theorems/ising-gap.toml -o build/demo/ising-gap
+	$(BIN)/diagonal-blocks certify build/demo/ising-gap
 
 setup: $(READY)
 
