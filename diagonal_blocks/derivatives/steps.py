@@ -4,13 +4,14 @@
 b share the steps. The values are the h[m, n], in the order of `index("ts", order)`.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
-from math import gcd, lcm
+from math import gcd
 from operator import itemgetter, mul
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.conventions.coordinates import Index, index
@@ -50,17 +51,17 @@ def across_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, power: fmpq | i
 
 def _stencil(factors: Mapping[Index, Any], order: int, places: range) -> Stencil:
     """Solve Σ factors[i, j] · h[m + i, n − j] = 0 for h[m, n] at each of these places."""
-    rows: dict[tuple[Index, int], dict[Index, fmpq]] = {}
-    for offset, factor in factors.items():
-        for (i, j, of_c2, of_c4), value in (_RING.constant(0) + factor).terms():
-            require(of_c2 + of_c4 <= (offset != (0, 0)), "the steps are linear in c2 and c4")
-            rows.setdefault((offset, int(of_c2 + 2 * of_c4)), {})[int(i), int(j)] = value
-    scale = lcm(*{int(value.q) for row in rows.values() for value in row.values()})
-    powers = tuple(sorted({power for row in rows.values() for power in row}))
-    whole = {
-        key: [int((row[power] * scale).p) if power in row else 0 for power in powers]
-        for key, row in rows.items()
-    }
+    polynomials = [_RING.constant(0) + factor for factor in factors.values()]
+    values = fmpq_poly([value for p in polynomials for value in p.coeffs()]).numer().coeffs()
+    keys: list[Any] = [
+        (at, *map(int, x)) for at, p in zip(factors, polynomials, strict=True) for x in p.monoms()
+    ]
+    linear = all(of_c2 + of_c4 <= (at != (0, 0)) for at, _, _, of_c2, of_c4 in keys)
+    require(linear, "the steps are linear in c2 and c4, which no divisor holds")
+    powers = sorted({key[1:3] for key in keys})
+    whole: dict[tuple[Index, int], list[int]] = defaultdict(lambda: [0] * len(powers))
+    for (at, i, j, of_c2, of_c4), value in zip(keys, values, strict=True):
+        whole[at, of_c2 + 2 * of_c4][powers.index((i, j))] = int(value)
     divisor = [-value for value in whole.pop(((0, 0), 0))]
     # Terms without the denominators of a and b share a long factor with the divisor, which a
     # layer takes out. The other terms get a layer of their own, also with the weight 1.

@@ -177,8 +177,11 @@ static int divide(Number *q, Number *x, const Number *y) {
         u[n - 1] = j ? 0 : top, q->d[j] = guess;
     }
     if (length) x->length = n;
-    do { TRY(add(x, y, -1, 0)); } while (!negative(x) && ++correction);
-    do { TRY(add(x, y, 1, 0)); } while (negative(x) && (correction--, 1));
+    /* Usually the top digit shows that the remainder is between 0 and y already. */
+    if (!length || top < 1 || top >= v[n - 1] - 1) {
+        do { TRY(add(x, y, -1, 0)); } while (!negative(x) && ++correction);
+        do { TRY(add(x, y, 1, 0)); } while (negative(x) && (correction--, 1));
+    }
     q->length = length;
     return add(q, &zero, 0, correction);
 }

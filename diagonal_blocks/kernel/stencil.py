@@ -10,10 +10,10 @@ to the values. docs/proofs/kernel.md bounds the roundings.
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate, chain, groupby, pairwise, repeat
 from math import gcd
-from operator import floordiv, itemgetter, mul
+from operator import add, floordiv, itemgetter, mul
 from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mat, fmpz_poly
@@ -45,10 +45,10 @@ class Stencil:
             raise ValueError("each factor needs a layer, and an entry for each list of the basis")
         rows = list(zip((0, *self._layers), (divisor, *factors), strict=True))
         self._contents = [
-            gcd(*(entry for at, row in rows if at == layer for entry in row)) or 1
+            gcd(*(entry for at, row in rows if at == layer for entry in row))
             for layer in range(self._layers[-1] + 1)
         ]
-        self._rows = [[entry // self._contents[at] for entry in row] for at, row in rows]
+        self._rows = [[entry // (self._contents[at] or 1) for entry in row] for at, row in rows]
 
     @cached_property
     def _factors(self) -> list[list[int]]:
@@ -153,8 +153,7 @@ def _single_ends(count: int) -> bytes:
 
 
 def _added(streams: Sequence[Iterator[Any]]) -> Iterator[Any]:
-    first, *others = streams
-    return map(sum, zip(*others, strict=False), first) if others else first
+    return reduce(partial(map, add), streams)
 
 
 def _scaled(stream: Iterator[Any], weight: Any) -> Iterator[Any]:

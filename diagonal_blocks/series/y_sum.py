@@ -156,9 +156,6 @@ def _transforms(order: int, step: int, first: int) -> tuple[fmpz_mat, fmpz_mat]:
     scaling = fmpz_mat(order + 1, order + 1)
     for j in range(order + 1):
         scaling[j, j] = (-1 if j else 1) * 3 ** ((order - j) * step)
-    differences = [
-        sum((-1) ** (i - r) * comb(i, r) * (first + r * step) ** k for r in range(i + 1))
-        for k in range(WIDTH)
-        for i in range(WIDTH)
-    ]
-    return scaling, fmpz_mat(WIDTH, WIDTH, differences)
+    values = fmpz_mat([[(first + r * step) ** k for r in range(WIDTH)] for k in range(WIDTH)])
+    signs = fmpz_mat([[(-1) ** (i + r) * comb(i, r) for i in range(WIDTH)] for r in range(WIDTH)])
+    return scaling, values * signs
