@@ -44,6 +44,11 @@ def test_both_ends_of_the_half_line_are_covered(polynomial):
     assert polynomial(doubt(polynomial)) < 0
 
 
+@pytest.mark.parametrize("polynomial", [X - fmpq(1, 2**5000), 1 - X / 2**5000])
+def test_a_sign_change_beyond_the_deepest_cut_ends_in_doubt(polynomial):
+    assert doubt(polynomial) is not None
+
+
 def test_a_zero_at_the_threshold_is_allowed():
     assert doubt(X**3 * (X**2 - X + 1)) is None
 

@@ -2,6 +2,7 @@
 
 from math import comb
 
+import numpy as np
 import pytest
 from flint import arb, arb_poly, fmpq, fmpq_mpoly_ctx, fmpq_poly
 from hypothesis import given
@@ -74,6 +75,15 @@ def test_without_rounding_down_it_is_not(monkeypatch):
     assert boxes_are_below(polynomial, path)
     monkeypatch.setattr(square, "_SLACK", 0)
     assert not boxes_are_below(polynomial, path)
+
+
+def test_each_halving_rounds_down_by_itself():
+    low = np.random.default_rng(1).uniform(0.5, 0.9, (40, 1))
+    half = square.Box((square.Side(), square.Side()), low, 0 * low, low).halves(0)[0]
+    whole = [fmpq(*value.as_integer_ratio()) for value in low.flat]
+    for i, value in enumerate(half.low.flat):
+        exact = sum(comb(i, k) * c for k, c in enumerate(whole)) / 2**i
+        assert 0 <= exact - fmpq(*value.as_integer_ratio()) < fmpq(1, 2**40)
 
 
 @pytest.mark.parametrize("exponent", [400, 900, 5000])

@@ -93,6 +93,13 @@ def test_exact_terms_obey_the_growth_bound(d, spin, delta12, delta34, x):
     assert max(scaled[cut + 1 :]) <= max(scaled[cut - 5 : cut + 1])
 
 
+def test_terms_of_opposite_signs_do_not_cancel_in_the_tail():
+    cut, term = moments.MIN_TERMS, arb_poly([1, -1])
+    alone = moments.tails({cut: term}, cut)[0]
+    both = moments.tails({cut: term, cut - 1: -term * fmpq(1, moments.GROWTH)}, cut)[0]
+    assert both[0].contains(alone[0]) and both[1].contains(alone[1])
+
+
 def test_the_tail_covers_a_series_that_grows_as_fast_as_is_allowed():
     cut = moments.MIN_TERMS
     ratio = moments.GROWTH * moments.crossing_rho()

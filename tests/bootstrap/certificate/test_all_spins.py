@@ -27,6 +27,7 @@ from diagonal_blocks.bootstrap import (
 )
 from diagonal_blocks.bootstrap.certificate import large_spins
 from diagonal_blocks.bootstrap.certificate.action import on_quadrant
+from diagonal_blocks.bootstrap.certificate.checks import Check
 from diagonal_blocks.bootstrap.certificate.claims import Claims
 from diagonal_blocks.bootstrap.certificate.exact_form import Functional
 from diagonal_blocks.bootstrap.vectors import operator_matrix
@@ -60,12 +61,22 @@ def test_the_minors_on_a_quadrant_enclose_those_of_each_operator(d, system, orde
     problem = Problem(system, d=d, order=order)
     alpha = tuple(fmpq(random.randint(-9, 9)) + fmpq(1, 2) for _ in problem.components)
     sector = random.choice(problem.sectors_at(spin)).name
+    assert_enclosed(problem, alpha, sector, spin, x, random.random() < 0.5)
+
+
+@pytest.mark.parametrize("expanded", [False, True])
+def test_a_determinant_keeps_its_highest_powers_of_the_twist(expanded):
+    problem = custom([[F, F / 2], [F / 2, POLE]])
+    assert_enclosed(problem, (fmpq(1),), "m", 8, fmpq(10**4), expanded)
+
+
+def assert_enclosed(problem, alpha, sector, spin, x, expanded):
     quadrant = Quadrant(problem.d - 2, 6 + spin % 2)
     y = spin - quadrant.spin
     delta = quadrant.labels(x, y)[0]
     with precision(120):
         functional = Functional(problem, alpha)
-        denominator, minors = on_quadrant(functional, sector, quadrant, 40, random.random() < 0.5)
+        denominator, minors = on_quadrant(functional, sector, quadrant, 40, expanded)
         scale = sum(c * x**i * fmpq(y) ** j for (i, j), c in denominator.terms())
         for rows, minor in minors.items():
             value = arb_poly([row(arb(x)) for row in minor])(arb(y))
@@ -169,6 +180,45 @@ def test_a_functional_that_is_negative_only_between_its_spins_is_proved():
 def test_without_the_spins_in_thin_boxes_that_violation_is_missed(monkeypatch):
     monkeypatch.setattr(large_spins._Search, "_is_violated", lambda *_: False)
     assert statuses(tail(FIFTH, dip_at(3210))) == {"proved"}
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"),
+    [(large_spins, "MAX_BOXES"), (large_spins, "MAX_SINGLES"), (square, "MAX_DEGREE")],
+)
+def test_a_search_that_meets_a_limit_is_undecided(monkeypatch, module, limit):
+    monkeypatch.setattr(module, limit, 1)
+    assert statuses(tail(FIFTH, dip_at(13))) == {"undecided"}
+
+
+def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
+    monkeypatch.setattr(
+        Claims, "continuum", lambda _, place: Check("continuum", *place, fmpq(0), "undecided")
+    )
+    assert statuses(tail(FIFTH, dip_at(12))) == {"undecided"}
+
+
+@pytest.mark.parametrize(
+    ("across", "up", "spins"),
+    [
+        ((0, 1), (0, 1), [10, 12]),  # 0 ≤ y ≤ 2
+        ((2, 2), (4, 3), None),  # 2 ≤ y ≤ 20/3
+        ((4, 3), (8, 4), [12]),  # 2 ≤ y ≤ 24/7
+        ((0, 2), (2, 2), None),  # 1 ≤ y ≤ 4
+        ((1, 1), (0, 9), None),  # no end in y
+    ],
+)
+def test_a_thin_box_holds_the_spins_on_its_edges(across, up, spins):
+    search = large_spins._Search(Claims(Functional(FIFTH, ())), "even", 10)
+    whole = square.Square([arb_poly([1])], 1)
+    found = search._few_spins(whole, whole.box((square.Side(*across), square.Side(*up))))
+    assert (found if found is None else list(found)) == spins
+
+
+def test_every_minor_must_be_covered(monkeypatch):
+    outcomes = iter(["stuck", "covered"])
+    monkeypatch.setattr(large_spins._Search, "_cover", lambda *_: next(outcomes))
+    assert statuses(tail(custom([[F, 0], [0, F]]), [1], "m")) == {"undecided"}
 
 
 def test_without_the_tail_of_the_series_a_shallow_violation_is_misjudged(monkeypatch):

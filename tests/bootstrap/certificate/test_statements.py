@@ -5,7 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
 from diagonal_blocks import InputError
 from diagonal_blocks.arithmetic.balls import precision
@@ -25,6 +25,7 @@ from diagonal_blocks.bootstrap import (
     z2_mixed,
 )
 from diagonal_blocks.bootstrap.certificate.checks import Check
+from diagonal_blocks.bootstrap.certificate.exclusion import _bound
 from diagonal_blocks.bootstrap.certificate.theorem import theorem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.formats.problem_record import write_record
@@ -246,6 +247,13 @@ def test_a_lower_bound_is_rounded_down_and_lies_below_the_free_field():
     assert 0 < certificate.bound < 2
     assert "alpha < 0 on the objective" in words(certificate)
     assert "PROVED: lambda^2 >= " in words(certificate)
+
+
+def test_a_bound_takes_the_outer_end_of_its_ball():
+    wide, light = arb(2, 1), Operator("even", 0, "1.04")
+    assert _bound(GAP.replace(objective=light), -wide, arb(1)) >= 3
+    assert _bound(GAP.replace(objective=light, direction="lower"), wide, arb(-1)) <= 1
+    assert 3 * _bound(GAP.replace(objective="central-charge"), -wide, arb(1)) <= Decimal("0.2704")
 
 
 @pytest.mark.parametrize("direction", ["upper", "lower"])
