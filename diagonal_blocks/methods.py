@@ -23,6 +23,7 @@ Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
 Point = fmpq | arb | Complex | acb
 _ORIGIN = Span(fmpq(0))
 _SERIES_Z = fmpq(3, 4)  # ρ = 1/3
+_SERIES_AB = 80  # for larger |a| + |b|, the bound on the series is poor even there
 
 
 def _one(value: object, name: str) -> object:
@@ -67,7 +68,11 @@ def is_exact(spans: Sequence[Span]) -> bool:
 
 def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
     """G^(k)(z)/k! for k < `count`: from the series or, past its reach, along the ODE."""
-    if isinstance(z, fmpq) and 0 < z <= _SERIES_Z:
+    if (
+        isinstance(z, fmpq)
+        and 0 < z <= _SERIES_Z
+        and abs(parameters.a) + abs(parameters.b) < _SERIES_AB
+    ):
         return series_jet(parameters, z, count, bits)
     from diagonal_blocks.continuation import ray
 

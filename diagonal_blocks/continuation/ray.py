@@ -64,11 +64,13 @@ def estimate(parameters: Parameters, z: fmpq | Complex) -> Callable[[int], float
 
 def _start(parameters: Parameters, z: fmpq | Complex) -> float | None:
     """The |ρ| at which steps take over from the series, unless the series reaches z."""
-    d, delta, _, a, b = parameters
+    d, delta, spin, a, b = parameters
     # The bound on the series grows with the exponents at ρ = ±1, and faster than that of a step.
     exponents = float(d + 4 * (abs(a) + abs(b)))
-    gap = 0.25 if exponents < 30 else 0.55 if exponents < 500 else 0.8
-    if delta > 1:
+    gap = 0.25 if exponents < 30 else 0.55
+    if max(abs(delta), abs(spin)) < _STIFFNESS:  # else steps near ρ = 0 are dear
+        gap = max(gap, 1 - 20 / float(1 + abs(a) + abs(b)))
+    elif delta > 1:
         # Steps cost Δ · gap and the series about 1/gap^5.5, so at large Δ it should go further.
         weight = (1 + exponents / 6) ** 2 * (1 if a == b == 0 else 4)
         gap = min(gap, 0.45 * (weight / float(delta)) ** (1 / 6.5))

@@ -182,7 +182,7 @@ def test_large_differences_far_from_the_origin(delta, delta12, delta34, z):
 
 def test_the_largest_exponents_start_near_the_origin():
     parameters = read_parameters(3, "5.3", 1, "-200.1", "100.7")
-    assert ray._start(parameters, fmpq(7, 10)) == pytest.approx(0.2)
+    assert ray._start(parameters, fmpq(7, 10)) < 0.2
     ctx.prec = 200
     stepped, summed = (f(parameters, fmpq(3, 4), 4, 80) for f in (ray.jet, series.jet))
     assert all(

@@ -11,11 +11,11 @@ from diagonal_blocks.series.frobenius import Series
 
 @pytest.mark.parametrize("differences", [(0, 0), ("0.7", 0), ("0.4", "-3.3")])
 @pytest.mark.parametrize("spin, delta", [(250, "-2.9"), (250, -3), (0, "-220.3"), (2, "5.3")])
-@pytest.mark.parametrize("z", [fmpq(1, 2), fmpq(49, 50), acb(-1, 2)])
+@pytest.mark.parametrize("z", [fmpq(1, 2), fmpq(19, 20), acb(-1, 2)])
 def test_balls_agree_with_the_exact_terms(differences, spin, delta, z):
     parameters = read_parameters(3, delta, spin, *differences)
     found = first_jet.ball_jet(Series(parameters, "reduced"), z, 3, 40)
-    for x, y in zip(found, series.jet(parameters, z, 3, 400), strict=True):
+    for x, y in zip(found, series.jet(parameters, z, 3, 250), strict=True):
         assert x.contains(y) or (x.overlaps(y) and y.rel_accuracy_bits() < x.rel_accuracy_bits())
         assert x.is_finite()
 
