@@ -20,7 +20,7 @@ typedef Py_ssize_t size;
 
 #define BITS 58
 #define BASE ((digit)1 << BITS)
-#define FRONT 3             /* zeros before the lowest digit, so that a number can be read shifted */
+#define FRONT 3             /* zeros before the lowest digit, so that it can be read shifted */
 #define BATCH 64            /* products in one sum of machine words */
 #define MAX_TERMS (1 << 19) /* binomial(MAX_TERMS, MAX_TAYLOR - 1) is a single digit */
 #define MAX_TAYLOR 4
@@ -54,7 +54,8 @@ static inline int negative(const Number *x) { return x->length && x->d[x->length
 static inline void negate(Number *x) { for (size i = 0; i < x->length; i++) x->d[i] = -x->d[i]; }
 
 /* Remove the lowest digit from a carry, and return it. */
-#define SPLIT(carry) (carry += BASE / 2, low = (digit)(carry & (BASE - 1)), carry >>= BITS, low - BASE / 2)
+#define SPLIT(carry) \
+    (carry += BASE / 2, low = (digit)(carry & (BASE - 1)), carry >>= BITS, low - BASE / 2)
 
 /* x += sign y + carry. The digits of x, and the carry, may be up to 2^61. */
 static inline int add(Number *x, const Number *y, int sign, digit carry) {
@@ -139,7 +140,8 @@ static inline int multiply(Number *x, const Number *y, const Number *z) {
     for (size k = 0; k < z->length; k++) {
         wide carry = 0;
         digit low, *d = x->d + k;
-        for (size i = 0; i < y->length; i++) carry += d[i] + (wide)y->d[i] * z->d[k], d[i] = SPLIT(carry);
+        for (size i = 0; i < y->length; i++)
+            carry += d[i] + (wide)y->d[i] * z->d[k], d[i] = SPLIT(carry);
         d[y->length] = (digit)carry;
     }
     return x->length = y->length + z->length, trim(x), 0;
@@ -173,7 +175,8 @@ static int divide(Number *q, Number *x, const Number *y) {
         digit guess = (digit)((wide)head * inverse >> 64);
         wide carry = 0;
         for (size i = 0; i < n - 1; i++) carry += u[i] - (wide)guess * v[i], u[i] = SPLIT(carry);
-        top = (digit)((uint64_t)top * BASE + u[n - 1] + (uint64_t)carry - (uint64_t)guess * v[n - 1]);
+        /* The result is short, so arithmetic modulo 2^64 finds it. */
+        top = (uint64_t)top * BASE + u[n - 1] + (uint64_t)carry - (uint64_t)guess * v[n - 1];
         u[n - 1] = j ? 0 : top, q->d[j] = guess;
     }
     if (length) x->length = n;
@@ -228,7 +231,8 @@ static int append(PyObject *list, const Number *x, Number *spare) {
     PyObject *bytes = PyBytes_FromStringAndSize((char *)words, 8 * spare->length - (word ? 0 : 8));
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
     PyObject *negated = value && sign < 0 ? PyNumber_Negative(value) : NULL;
-    int status = value && (negated || sign > 0) ? PyList_Append(list, negated ? negated : value) : -1;
+    PyObject *result = sign < 0 ? negated : value;
+    int status = result ? PyList_Append(list, result) : -1;
     Py_XDECREF(bytes), Py_XDECREF(value), Py_XDECREF(negated);
     return status;
 }
@@ -282,7 +286,8 @@ typedef struct { List values, weights, scratch, sums; PyObject *result; Sum sum;
 static int run_product(Call *call, PyObject *arguments) {
     PyObject *left, *right;
     size inner;
-    TRY(PyArg_ParseTuple(arguments, "O!O!n", &PyList_Type, &left, &PyList_Type, &right, &inner) - 1);
+    TRY(PyArg_ParseTuple(arguments, "O!O!n", &PyList_Type, &left, &PyList_Type, &right,
+                         &inner) - 1);
     TRY(read_list(&call->weights, left, 0));
     TRY(read_list(&call->values, right, 0));
     REQUIRE(inner > 0, "the matrices are empty");
@@ -301,13 +306,15 @@ static int run_product(Call *call, PyObject *arguments) {
                          call->values.at + column * inner + k, 1));
             TRY(flush(&call->sum));
             REQUIRE(total->length <= room, "a sum of products is longer than it can be");
-            call->sums.at[row * columns + column] = (Number){call->sums.pool + used, total->length, 0};
+            Number entry = {call->sums.pool + used, total->length, 0};
+            call->sums.at[row * columns + column] = entry;
             for (size i = 0; i < total->length; i++) call->sums.pool[used++] = total->d[i];
             TRY(PyErr_CheckSignals());
         }
     List *kept = PyMem_Malloc(sizeof(List));
     if (!kept) return PyErr_NoMemory(), -1;
-    if (!(call->result = PyCapsule_New(kept, "integers", release_capsule))) return PyMem_Free(kept), -1;
+    if (!(call->result = PyCapsule_New(kept, "integers", release_capsule)))
+        return PyMem_Free(kept), -1;
     *kept = call->sums, call->sums = (List){0};
     return 0;
 }
@@ -319,7 +326,7 @@ static inline size word_at(const char *words, size index) {
     return memcpy(&word, words + 4 * index, 4), word;
 }
 
-/* Value v is a polynomial, with its coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
+/* Value v is a polynomial, with coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
 typedef struct { const char *ends; size known, count, span; int bound; } Layout;
 
 static int run_stage(Call *call, Layout *at, PyObject *stage) {
@@ -348,7 +355,8 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
             size layer = (uint8_t)layers[column];
             REQUIRE(layer < depth, "a step uses a weight that is not there");
             for (size i = 0; i < span; i++)
-                TRY(multiply(weighted + column * span + i, factor + column + 1, w + layer * span + i));
+                TRY(multiply(weighted + column * span + i, factor + column + 1,
+                             w + layer * span + i));
         }
         int flip = negative(divisor) ? -1 : 1;
         if (flip < 0) negate(divisor);
@@ -382,7 +390,7 @@ static int run_stencil(Call *call, PyObject *arguments) {
     REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
     for (size v = 0; v < at.count; v++)
         REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
-    REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the values do not fit their layout");
+    REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the layout does not fit");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
     if (!(call->result = PyList_New(0))) return -1;
     for (size i = 0; i < PyTuple_Size(stages); i++)
@@ -393,7 +401,7 @@ static int run_stencil(Call *call, PyObject *arguments) {
 /* ---- summed_series.py ---- */
 
 static inline int is_short(const Number *x, size bits) {
-    return !x->length || (x->length == 1 && x->d[0] < (digit)1 << bits && -x->d[0] < (digit)1 << bits);
+    return !x->length || (x->length == 1 && MAX(x->d[0], -x->d[0]) < (digit)1 << bits);
 }
 
 /* Take polynomials with `depth` forward differences each to the next step. */
@@ -436,7 +444,8 @@ static int add_to_taylor(Call *call, Number *u, size first, size stop) {
         Sum *sum = &call->sum;
         sum->total = call->sums.at + k;
         for (size n = first; n < stop; n++) {
-            digit binomial = k < 1 ? 1 : k < 2 ? n : k < 3 ? n * (n - 1) / 2 : n * (n - 1) * (n - 2) / 6;
+            digit pairs = n * (n - 1) / 2;
+            digit binomial = k < 1 ? 1 : k < 2 ? n : k < 3 ? pairs : pairs * (n - 2) / 3;
             TRY(term(sum, &(Number){&binomial, 1, 1}, u + n % (2 * BATCH), 1));
         }
         TRY(flush(sum));
@@ -453,10 +462,10 @@ static int run_series(Call *call, PyObject *arguments) {
     if (!layers) return -1;
     size given = PyList_Size(head), kinds = PyList_Size(weights);
     REQUIRE(kinds && 0 < order && order < BATCH && layers->count / kinds > order && 0 < count &&
-            count <= MAX_TAYLOR && 0 <= bits && bits < BITS - 1 && given <= most && most <= MAX_TERMS,
-            "the parts of the series do not fit together");
-    size stride = layers->count / kinds, depth = stride / (order + 1), entries = depth * (order + 1);
-    size n = 0, run = order;
+            count <= MAX_TAYLOR && 0 <= bits && bits < BITS - 1 && given <= most &&
+            most <= MAX_TERMS, "the parts of the series do not fit together");
+    size stride = layers->count / kinds, depth = stride / (order + 1);
+    size entries = depth * (order + 1), n = 0, run = order;
     wide words[BATCH] = {0};
     int fits = entries <= BATCH;
     TRY(read_list(&call->weights, weights, 0));
@@ -474,7 +483,8 @@ static int run_series(Call *call, PyObject *arguments) {
         TRY(flush(sum));
         const Number *x = table + entry;
         fits &= x->length < 3 || (x->length == 3 && x->d[2] < 256 && x->d[2] > -256);
-        for (size i = x->length - 1; fits && i >= 0; i--) words[entry] = words[entry] * BASE + x->d[i];
+        for (size i = x->length - 1; fits && i >= 0; i--)
+            words[entry] = words[entry] * BASE + x->d[i];
     }
     for (; n < most && (n <= given || run < order); n++) {
         Number *next = u + n % (2 * BATCH);
@@ -490,7 +500,8 @@ static int run_series(Call *call, PyObject *arguments) {
                 TRY(term(sum, table + j * depth, u + (n - j) % (2 * BATCH), 1));
             TRY(flush(sum));
             TRY(divide(next, total, table));
-            TRY(fits ? advance_words(table, words, entries, depth, &fits) : advance(table, entries, depth));
+            TRY(fits ? advance_words(table, words, entries, depth, &fits)
+                     : advance(table, entries, depth));
         }
         run = is_short(next, bits) ? run + 1 : 0;
         if (n % BATCH == BATCH - 1) TRY(add_to_taylor(call, u, n + 1 - BATCH, n + 1));
@@ -508,7 +519,8 @@ static int run_series(Call *call, PyObject *arguments) {
     static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arguments) { \
         Call call = {0}; \
         if (run_##name(&call, arguments) < 0) Py_CLEAR(call.result); \
-        release(&call.values), release(&call.weights), release(&call.scratch), release(&call.sums); \
+        release(&call.values), release(&call.weights); \
+        release(&call.scratch), release(&call.sums); \
         return call.result; \
     }
 ENTRY(product)

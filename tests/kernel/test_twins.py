@@ -238,7 +238,7 @@ def test_the_kernel_checks_sizes_itself(random):
 
 @pytest.mark.parametrize("kind", ["series", "stencil"])
 def test_ctrl_c_stops_a_long_run(kind):
-    """Either run would take minutes: each step makes its number longer."""
+    """Either run would take many seconds."""
 
     def interrupt(*_):
         raise KeyboardInterrupt
