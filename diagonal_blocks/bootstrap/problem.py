@@ -233,6 +233,12 @@ class Problem:
                 "the objective is an external operator, so isolate_externals does not tie its OPE "
                 "coefficient to the other's: the bound holds, but may not be the best"
             )
+        shared = (each for group in self.isolated if len(group) > 1 for each in group)
+        if self.target and any(placing.same_place(self.target, each) for each in shared):
+            doubts.append(
+                "a group has a member in the objective's place: the bound does not count that "
+                "member's share of the coefficient"
+            )
         return doubts
 
     def block_arguments(self, spin: int, delta12: fmpq, delta34: fmpq) -> dict[str, Any]:

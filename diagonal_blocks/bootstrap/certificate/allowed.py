@@ -59,9 +59,12 @@ class AllowedCertificate:
             return f"NOT PROVED: {self.failure}."
         order = self.problem.order
         found = (
-            f"PROVED: {len(self.operators)} operators that meet every assumption of the problem "
-            f"solve its crossing equations up to order {order}, with real OPE coefficients"
+            f"PROVED: {len(self.operators)} operators that the problem admits solve its crossing "
+            f"equations in all {len(self.problem.components)} components that a functional of "
+            f"order {order} has, with real OPE coefficients"
         )
+        if self.problem._objective_is_external:
+            found += " (those of sigma and epsilon are not tied to each other, nor in the bound)"
         if self.attained is None:
             meaning = f". So no functional of order {order} excludes this spectrum."
         else:
@@ -125,6 +128,8 @@ def _attained(problem: Problem, operators: Sequence[Contribution]) -> Decimal | 
 
 
 def _failure(problem: Problem, operators: Sequence[Contribution], engine: Engine) -> str | None:
+    if not all(arb(each.weight) > 0 for each in operators):
+        return "a listed weight is not positive"
     terms = [identity_parts(problem), *(parts(problem, each) for each in operators)]
     entries = [part.entry for term in terms for part in term]
     places = independent_places(problem.components, entries)

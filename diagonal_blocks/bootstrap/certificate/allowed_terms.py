@@ -37,16 +37,19 @@ def parts(problem: Problem, listed: Contribution) -> list[Part]:
     if listed.kind in ("continuum", "interval"):
         ope = _admitting_range(problem, listed)
         return [_part(problem, listed, listed.sector, listed.spin, listed.delta, ope)]
-    groups: dict[str, Sequence[Sequence[Operator | None]]] = {
+    identity = problem.system.identity
+    groups: dict[str, Sequence[Sequence[Operator]]] = {
         "isolated": problem.isolated,
-        "normalization": [[problem.normalization and problem.unit]],
-        "objective": [[problem.target]],
+        "normalization": [[problem.unit]] if problem.normalization is not None else [],
+        "objective": [[problem.unit]] if problem.target is not None else [],
     }
-    named = groups[listed.kind][listed.number : listed.number + 1]
-    group = [each for found in named for each in found if each and each != problem.system.identity]
+    group = [each for found in groups[listed.kind][listed.number :][:1] for each in found]
     if not group or (group[0].sector, group[0].spin, group[0].delta) != listed[2:5]:
         raise _not_admitted(listed)
-    return [_part(problem, listed, o.sector, o.spin, o.delta, o.ope) for o in group]
+    return [
+        _part(problem, listed, o.sector, o.spin, None if o == identity else o.delta, o.ope)
+        for o in group
+    ]
 
 
 def _admitting_range(problem: Problem, listed: Contribution) -> Sequence[Sequence[fmpq]] | None:
@@ -75,7 +78,7 @@ def _part(
     listed: Contribution,
     sector: str,
     spin: int,
-    delta: fmpq,
+    delta: fmpq | None,
     ope: Sequence[Sequence[fmpq]] | None,
 ) -> Part:
     system, direction = problem.system, listed.direction

@@ -115,3 +115,24 @@ def test_a_damaged_file(folder, tmp_path, change, message):
     path.write_text(json.dumps(document))
     with pytest.raises(InputError, match=f"operator number 2.*{message}"):
         certify(path.parent, allowed=True)
+
+
+def test_a_negative_listed_weight():
+    assert "not positive" in prove_allowed(FIRST, [scalar(1, weight="-1")]).failure
+
+
+def test_a_member_of_a_group_in_the_place_of_the_objective_is_warned_of():
+    group = [Operator("even", 2, 3), Operator("even", 0, 1)]
+    with pytest.warns(UserWarning, match="member"):
+        PROBLEM.replace(operators=[group], objective=group[0])
+
+
+def test_a_group_brings_the_identity_with_it():
+    # In the one component the identity has -1, the operator at 2 has 0.21, and that at 6 has 0.35.
+    heavy = Operator("even", 0, 2)
+    problem = Problem(single(1), d=1, order=1, gaps=[Gap("even", 0, 6)], operators=[heavy])
+    listed = [scalar(6), scalar(2, False, "10", "isolated")]
+    assert not prove_allowed(problem, listed).proved
+    assert prove_allowed(
+        problem.replace(operators=[[heavy, Operator("even", 0, 0)]]), listed
+    ).proved

@@ -23,7 +23,7 @@ from diagonal_blocks.bootstrap.solvers.builtin.faces import Face
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
 from diagonal_blocks.bootstrap.solvers.builtin.model import Model, first_samples
 
-MAX_BITS = 1500
+MAX_BITS = 600
 _WHITENINGS = 20
 _NOISY = 1e-7
 _LOCAL_LIMIT = 1e6  # the condition number of a change of basis that may be made in floats

@@ -20,6 +20,7 @@ from diagonal_blocks.bootstrap.solvers.builtin.cone import (
     Hint,
     Question,
 )
+from diagonal_blocks.bootstrap.solvers.builtin.samples import MAX_BITS
 from diagonal_blocks.bootstrap.solvers.builtin.verdicts import Proofs, feasibility, optimum
 from diagonal_blocks.bootstrap.solvers.solution import Solution, Step
 from diagonal_blocks.errors import BlockError, LimitError
@@ -76,7 +77,7 @@ class Session:
             bits += (1 / self.accuracy).ceil().bit_length()
         if problem.tolerance not in (None, problem.replace(tolerance=None).tolerance):
             bits = max(bits, (1 / problem.tolerance).ceil().bit_length())
-        return 8 * -(-max(bits, 2 * (problem.poles or 0)) // 8)
+        return min(8 * -(-max(bits, 2 * (problem.poles or 0)) // 8), MAX_BITS)
 
     def hints(self) -> tuple[Hint, ...]:
         """The samples that shaped the last answer. They pickle."""

@@ -23,6 +23,7 @@ from diagonal_blocks.runs.engine import Engine
 
 MAX_ATTEMPTS = 40
 _SHARPENINGS = 2
+_FAR = 10**30  # a Δ to which only a component that should be exactly zero leads the search
 
 
 class Proofs(NamedTuple):
@@ -78,7 +79,12 @@ class Prover:
             for check in certificate.failures
             if check.at is not None
         ]
-        if not self.cone.learn(found.alpha, places):
+        if any(delta > _FAR for _, delta in places):
+            self.objection, self._doubts = (
+                "functionals keep failing near infinity",
+                _SHARPENINGS + 1,
+            )
+        elif not self.cone.learn(found.alpha, places):
             self._doubt(self.objection)
         return None
 
@@ -179,7 +185,10 @@ class _Bracket:
             middle = (self.bound + self.attained) / 2
             # The optimum may be the middle itself, so the second try is beside it.
             if self._ask(middle) and (unresolved := self._ask(middle + width / 7)):
-                return unresolved
+                reached = float(2 * width / min(self.bound, self.attained))
+                return Unresolved(
+                    f"the accuracy stops near {reached:.0e}, so ask for less: {unresolved.reason}"
+                )
             if self.attained * 2**200 < self._reach:
                 return Unresolved("the best bound on this lambda^2 is zero, or too near zero")
         return None
