@@ -70,13 +70,23 @@ def _moments(sums: Array, order: int, radius: float, delta: Array) -> Array:
     n, layers = np.arange(len(sums)), sums.shape[2]
     weights = _binomials(delta[:, None] + n, order, layers).swapaxes(1, 2)
     weights *= radius**n
-    moments = []
-    for part in sums.transpose(1, 2, 4, 0, 3):
-        by_level = part.copy()
-        moments.append(weights[0] @ by_level)
-        moments[-1][1:] += weights[1:] @ by_level[0]
-        np.abs(weights, out=weights)  # the errors come second
-    return np.array(moments)
+    values, errors = sums.transpose(1, 2, 4, 0, 3).copy()
+    moments = np.array([_weighted(weights, values), _weighted(np.abs(weights), errors)])
+    # Beside a whole Δ, the factor Δ + n − q of a binomial cancels, and shows the rounding of Δ.
+    distance = np.abs(delta - np.round(delta))
+    if (near := (distance > 0) & (distance < 1 / 16) & (delta < order)).any():
+        top = delta[near, None, None]
+        affected = top + n + 0.5 < np.arange(order + 1)[:, None]
+        doubt = affected * ROUNDING * (np.abs(top) + n) / distance[near, None, None]
+        moments[1][:, near] += _weighted(np.abs(weights[:, near]) * doubt, np.abs(values[:, near]))
+    return moments
+
+
+def _weighted(weights: Array, sums: Array) -> Array:
+    """The sum over the levels, with Leibniz's rule for the layer of ∂/∂Δ."""
+    total = weights[0] @ sums
+    total[1:] += weights[1:] @ sums[0]
+    return np.asarray(total)
 
 
 def _angular_sums(

@@ -152,6 +152,14 @@ def test_where_doubles_lose_digits(keywords, z, zbar, slope):
     check_value(keywords, z, zbar, slope)
 
 
+@pytest.mark.parametrize("slope", [False, True])
+@pytest.mark.parametrize("d, delta, spin", [(1, 1.00001, 2), (3, 2.0000001, 0), (4, 0.99999, 0)])
+def test_high_derivatives_of_a_power_that_is_almost_whole(d, delta, spin, slope):
+    keywords = {"d": d, "delta": delta, "spin": spin}
+    found = arrays.derivatives(**keywords, order=5, at=0.05, delta_derivative=slope)
+    assert table_error(found, keywords, 5, slope, at=0.05) < TOLERANCE
+
+
 @pytest.mark.parametrize("d", [2, 4])
 def test_tables_match_the_closed_forms(doubles_only, d):
     found = arrays.derivatives(
