@@ -106,20 +106,16 @@ class RadialLevels:
 
     def layout(self, depth: int, top_spin: int) -> tuple[Array, Array]:
         """n and i of each coefficient below `depth`."""
-        levels = np.arange(0, depth, self.setting.step)
-        widths = np.minimum(levels, (top_spin + levels) // 2) + 1
-        starts = np.repeat(np.cumsum(widths) - widths, widths)
-        return np.repeat(levels, widths), np.arange(len(starts)) - starts
+        return _radial_layout(self.setting.step, depth, top_spin)
 
     def run(self, excess: Array, spin: Array, depth: int, first: Array) -> Array:
         """The coefficients, one column for each operator, with `first` in place of 1."""
         top = int(spin.max())
-        level, lowered = self.layout(depth, top)
         # Row depth − k of these tables belongs to j = ℓ + k.
         offsets = np.arange(depth, -min(depth, top + 2) - 1, -1)
         j = np.maximum(spin.astype(int) + offsets[:, None], 0)
         betas, ratios = gegenbauer_steps(float(self.setting.eps), top + depth + 1)
-        terms = self._divisors(excess, spin, level, lowered)
+        terms = self._divisors(excess, spin, depth, top)
         sizes = _relative_sizes(ratios[j], depth)
         for n, rows, monic in self._levels(terms, betas[j], first, depth, top):
             # In place of the divisors, which are spent: fresh memory costs more than the products.
@@ -128,24 +124,17 @@ class RadialLevels:
 
     def null_distances(self, excess: Array, spin: Array, depth: int, top_spin: int) -> Array:
         """For each coefficient, how far Δ is from the zero of its divisor."""
-        level, lowered = self.layout(depth, top_spin)
-        return np.asarray(np.abs(self._divisors(excess, spin, level, lowered)) / level[:, None])
+        level, _ = self.layout(depth, top_spin)
+        return np.asarray(np.abs(self._divisors(excess, spin, depth, top_spin)) / level[:, None])
 
-    def _divisors(self, excess: Array, spin: Array, n: Array, i: Array) -> Array:
+    def _divisors(self, excess: Array, spin: Array, depth: int, top_spin: int) -> Array:
         """E(n, j), which is linear in ℓ, ε and the excess. Its whole parts cancel exactly."""
-
-        def gap(delta: int, spin: int, eps: int) -> Any:
-            angular = radial.angular_gap(spin + n - 2 * i, spin, eps)
-            return radial.radial_gap(n, delta, eps) + angular
-
-        multiples = [bound_in_eps(self.setting, scalar) for scalar in (False, True)]
-        ends = [gap(1, 1, 0), *(gap(k, 0, 1) for k in multiples), gap(1, 0, 0)]
-        constant = gap(0, 0, 0)
-        slopes = np.array([constant, *(end - constant for end in ends)])
+        n, i = self.layout(depth, top_spin)
         eps = float(self.setting.eps)
         features = np.array([1 + 0 * spin, spin, eps * (spin != 0), eps * (spin == 0), excess])
-        divisors = slopes.T @ features
-        np.copyto(divisors, _UNREACHED, where=spin < (2.0 * i - n)[:, None])
+        divisors = _divisor_slopes(self.setting, depth, top_spin) @ features
+        low = np.flatnonzero(2 * i - n > spin.min())
+        divisors[low] = np.where(spin < (2 * i - n)[low, None], _UNREACHED, divisors[low])
         return np.asarray(divisors)
 
     def _levels(
@@ -193,6 +182,27 @@ class RadialLevels:
 
 
 Levels = DiagonalLevels | RadialLevels
+
+
+@lru_cache(maxsize=8)
+def _radial_layout(step: int, depth: int, top_spin: int) -> tuple[Array, Array]:
+    levels = np.arange(0, depth, step)
+    widths = np.minimum(levels, (top_spin + levels) // 2) + 1
+    starts = np.repeat(np.cumsum(widths) - widths, widths)
+    return np.repeat(levels, widths), np.arange(len(starts)) - starts
+
+
+@lru_cache(maxsize=4)
+def _divisor_slopes(setting: Setting, depth: int, top_spin: int) -> Array:
+    """For each E(n, j), the factors of 1, ℓ, ε with spin, ε for a scalar, and the excess."""
+    n, i = _radial_layout(setting.step, depth, top_spin)
+
+    def gap(delta: int, spin: int, eps: int) -> Any:
+        return radial.radial_gap(n, delta, eps) + radial.angular_gap(spin + n - 2 * i, spin, eps)
+
+    multiples = [bound_in_eps(setting, scalar) for scalar in (False, True)]
+    constant, ends = gap(0, 0, 0), [gap(1, 1, 0), *(gap(k, 0, 1) for k in multiples), gap(1, 0, 0)]
+    return np.array([constant, *(end - constant for end in ends)]).T.copy()
 
 
 def gegenbauer_steps(eps: float, count: int) -> tuple[Array, Array]:

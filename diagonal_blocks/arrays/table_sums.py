@@ -68,8 +68,7 @@ def _depth(radius: float, growth: float) -> int:
 def _moments(sums: Array, order: int, radius: float, delta: Array) -> Array:
     """M and an estimate of its error, as [M or error, value or ∂/∂Δ, operator, q, k]."""
     n, layers = np.arange(len(sums)), sums.shape[2]
-    weights = _binomials(delta[:, None] + n, order, layers).swapaxes(1, 2)
-    weights *= radius**n
+    weights = _binomials(delta[:, None] + n, order, layers, radius**n).swapaxes(1, 2)
     values, errors = sums.transpose(1, 2, 4, 0, 3).copy()
     moments = np.array([_weighted(weights, values), _weighted(np.abs(weights), errors)])
     # Beside a whole Δ, the factor Δ + n − q of a binomial cancels, and shows the rounding of Δ.
@@ -127,13 +126,14 @@ def _gegenbauer_taylor(eps: float, count: int, degree: int) -> Array:
     return table
 
 
-def _binomials(top: Array, order: int, layers: int) -> Array:
-    """binomial(top, q) for q ≤ `order`, and with two layers its derivative too."""
-    table = np.zeros((layers, order + 1, *top.shape))
-    table[0, 0] = 1
+def _binomials(top: Array, order: int, layers: int, factor: Array) -> Array:
+    """`factor` · binomial(top, q) for q ≤ `order`, and with two layers its derivative too."""
+    table = np.empty((layers, order + 1, *top.shape))
+    table[0, 0], table[1:, 0] = factor, 0
     for q in range(order):
-        table[:, q + 1] = table[:, q] * ((top - q) / (q + 1))
-        table[1:, q + 1] += table[0, q] / (q + 1)
+        np.multiply(table[:, q], (top - q) * (1 / (q + 1)), out=table[:, q + 1])
+        if layers == 2:
+            table[1, q + 1] += table[0, q] / (q + 1)
     return table
 
 
