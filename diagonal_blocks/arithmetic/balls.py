@@ -111,8 +111,10 @@ def ball_text(ball: arb | acb, digits: int) -> str:
 def to_mpmath(value: Any) -> Any:
     """The exact midpoint of a ball as `mpf` or `mpc`; for a table, a dictionary of them.
 
-    >>> to_mpmath(arb(3) / 8)
-    mpf('0.375')
+    >>> from diagonal_blocks import Block
+    >>> import mpmath
+    >>> mpmath.nstr(mpmath.exp(to_mpmath(Block(d=1, delta=1, spin=0).diagonal("1/2"))))  # of log 2
+    '2.0'
     """
     import mpmath
 

@@ -100,10 +100,11 @@ class Gap:
     ``spins`` in place of ``spin`` is a list, a text such as ``"0,4-"``, or ``"all"``. ``twist`` in
     place of ``delta`` is Δ − ℓ. Either may name a dimension of the system.
 
-    >>> Gap("even", spin=0, delta="1.4").delta
-    7/5
-    >>> Gap("even", spins="4-", twist="1.01").covers(100)
-    True
+    >>> from diagonal_blocks.bootstrap import Problem, single
+    >>> gaps = [Gap("even", spin=0, delta="1.4"), Gap("even", spins="4-", twist="1.01")]
+    >>> problem = Problem(single("0.52"), d=3, order=7, gaps=gaps)
+    >>> [float(problem.threshold("even", spin)) for spin in (0, 2, 4, 100)]
+    [1.4, 3.0, 5.01, 101.01]
     """
 
     sector: str

@@ -162,8 +162,11 @@ class Operator:
     ``ope`` restricts its vector λ of OPE coefficients. A list of numbers fixes the direction of λ.
     A matrix M, as a list of rows, means λ = M μ with μ free.
 
-    >>> Operator("even", spin=2, delta=3, ope=["0.518", "1.412"]).delta
-    3
+    >>> from diagonal_blocks.bootstrap import Gap, Problem, single, solve
+    >>> problem = Problem(single("0.52"), d=3, order=3, gaps=[Gap("even", 0, 3)])
+    >>> light = Operator("even", spin=0, delta="1.3")
+    >>> solve(problem).verdict, solve(problem.replace(operators=[light])).verdict
+    ('excluded', 'allowed')
     """
 
     sector: str

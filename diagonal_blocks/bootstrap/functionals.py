@@ -31,6 +31,7 @@ def read_functional(path: str | os.PathLike[str], problem: Problem) -> tuple[fmp
     or the ``y.txt``, ``z.txt`` or output folder of a later version.
 
     >>> from diagonal_blocks.bootstrap import single
+    >>> from pathlib import Path
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as out:
     ...     _ = Path(out, "z.txt").write_text("1 1\\n-0.25\\n")

@@ -107,9 +107,16 @@ def _from_problem_file(document: dict[str, Any]) -> Problem:
 def load_problem(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file, or the ``problem.json`` that ``solve`` and ``write_pmp`` leave.
 
-    >>> load_problem("absent.toml")
-    Traceback (most recent call last):
-    diagonal_blocks.errors.InputError: cannot read absent.toml: No such file or directory
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> lines = ["d = 3", "order = 7", "[system]", 'kind = "single"', "delta_phi = 0.52"]
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "problem.toml")
+    ...     _ = path.write_text("\\n".join(lines))
+    ...     print(load_problem(path))
+    Problem: is this spectrum allowed?
+      system   single with delta_phi = 0.52
+      setting  d = 3, order 7, all spins...
     """
     file = Path(path).expanduser()
     is_record = file.suffix.lower() == ".json"

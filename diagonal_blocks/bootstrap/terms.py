@@ -115,8 +115,12 @@ def _crossing_function(sign: int, *externals: object) -> Combination:
 def F_minus(delta1: object, delta2: object, delta3: object, delta4: object) -> Combination:
     """F₋ = v^p G(u, v) - u^p G(v, u), p = (Δ₂ + Δ₃)/2, for four external dimensions.
 
-    >>> F_minus(1, 2, 1, 2) + F_minus(1, 2, 1, 2) == 2 * F_minus(1, 2, 1, 2)
-    True
+    It is odd under u ↔ v, so only its derivatives of odd order m along the diagonal count:
+
+    >>> from diagonal_blocks.bootstrap import Operator, Sector, System
+    >>> even = Sector("even", spins="even", vector=[F_minus(1, 1, 1, 1)])
+    >>> [(m, n) for _, m, n in System([even], identity=Operator("even", 0, 0)).components(3)]
+    [(1, 0), (3, 0), (1, 1)]
     """
     return _crossing_function(-1, delta1, delta2, delta3, delta4)
 
@@ -124,7 +128,11 @@ def F_minus(delta1: object, delta2: object, delta3: object, delta4: object) -> C
 def F_plus(delta1: object, delta2: object, delta3: object, delta4: object) -> Combination:
     """F₊ = v^p G(u, v) + u^p G(v, u), p = (Δ₂ + Δ₃)/2, for four external dimensions.
 
-    >>> F_plus(1, 1, 1, 1) == F_minus(1, 1, 1, 1)
-    False
+    It is even under u ↔ v, so only its derivatives of even order m along the diagonal count:
+
+    >>> from diagonal_blocks.bootstrap import Operator, Sector, System
+    >>> even = Sector("even", spins="even", vector=[F_plus(1, 1, 1, 1)])
+    >>> [(m, n) for _, m, n in System([even], identity=Operator("even", 0, 0)).components(3)]
+    [(0, 0), (2, 0), (0, 1)]
     """
     return _crossing_function(1, delta1, delta2, delta3, delta4)

@@ -68,6 +68,7 @@ def ode(
     Parameters are numbers or SymPy expressions. "Z" needs Δ12 = 0 or Δ34 = 0, and acts on the F(Z)
     of eq. (3.14): the odd form for an odd spin, the even form for any other.
 
+    >>> import sympy as sp
     >>> ode(d=3, delta=sp.Symbol("Delta"), spin=0).exponents(0)
     (1, Delta, 3 - Delta)
     """

@@ -1,7 +1,7 @@
 """Continuation of Y' = (B/x + C/(1 - x)) Y over the plane cut along x >= 1.
 
 Arb has no 3F2 outside the unit disc. This fills the gap, and shares nothing with the evaluator of
-`Block`, so that the two can check each other. docs/theory.md proves the bound on the tail.
+`Block`, so that the two can check each other. docs/proofs/hypergeometric.md bounds the tail.
 """
 
 from collections.abc import Iterator

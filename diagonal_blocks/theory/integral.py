@@ -2,7 +2,8 @@
 
 With W = (Δ − 1) 2F1(Δ − 1 + 2a, Δ − 1 + 2b; 2Δ − 2; t) and q = a + b − 1/2 the block is
 z^Δ (1 − z)^(−q−1) J(z), where J = z^(1−Δ) ∫ t^(Δ−2) (1 − t)^q W dt from 0 to z. Near 0 this is
-integrated term by term, which also continues it to Δ < 1. docs/theory.md proves the tail bound.
+integrated term by term, which also continues it to Δ < 1. The tail bound is proved in
+docs/proofs/hypergeometric.md.
 """
 
 from flint import acb, acb_mat, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_mpoly

@@ -108,6 +108,7 @@ class DifferentialOperator:
         """The q with sum_i q[i] c[n - i] = 0 for a solution x^exponent sum_n c[n] x^n.
 
         >>> from diagonal_blocks.theory import ode
+        >>> import sympy as sp
         >>> ode(d=3, delta=5, spin=0).recursion(5, sp.Symbol("n"))[0]
         n*(n + 4)*(n + 7)
         """

@@ -212,7 +212,7 @@ def test_printed_factorization_at_leading_twist():
         (z - 1) * z**2,
     )
     assert same_multiset(right.exponents(1), [0, -a - b - eps])
-    # The left factor, which the paper omits, has the exponents that docs/theory.md lists.
+    # The left factor, which the paper omits, has the exponents that docs/operators.md lists.
     assert left.coefficients[2] == z**2 * (z - 1) ** 2
     assert same_multiset(left.exponents(0), [2 + 2 * a - spin, 1 + spin + 2 * eps])
     assert same_multiset(left.exponents(sp.oo), [2 * b - 1, a + b - eps])

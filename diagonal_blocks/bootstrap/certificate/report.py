@@ -52,6 +52,7 @@ class Certificate:
 
     @property
     def proved(self) -> bool:
+        """Whether every claim is."""
         return not self.failures
 
     @property

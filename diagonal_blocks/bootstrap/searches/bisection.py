@@ -199,7 +199,15 @@ def bisect(
 
     ``solver`` and ``run`` are as for ``solve``. Running again repeats no finished step. A gap on
     the boundary counts as not excluded. Any other undecided step, or an interval that does not
-    hold the largest gap, raises ``BlockError``. `Bisection` has an example.
+    hold the largest gap, raises ``BlockError``.
+
+    >>> from diagonal_blocks.bootstrap import single
+    >>> from tempfile import TemporaryDirectory
+    >>> problem = Problem(single("1/8"), d=2, order=5)  # the 2d Ising model has the gap 1
+    >>> with TemporaryDirectory() as folder:
+    ...     found = bisect(problem, folder, sector="even", spin=0, between=(1, 2), width=0.1)
+    >>> float(found.allowed), float(found.excluded)
+    (1.0, 1.063)
     """
     engine = Engine(**run)
     if isinstance(problem, Problem):

@@ -56,7 +56,16 @@ class Spectrum:
     """The ``operators`` at a bound, by sector, spin and Δ. They are estimates, and not proved.
 
     Each has ``sector``, ``spin``, ``delta`` and ``ope_squared``. Printing lists them all, and the
-    short form those of lowest Δ. `spectrum` has an example.
+    short form those of lowest Δ.
+
+    >>> from diagonal_blocks.bootstrap import single, solve
+    >>> from tempfile import TemporaryDirectory
+    >>> problem = Problem(single("0.52"), d=3, order=3, objective="central-charge")
+    >>> with TemporaryDirectory() as out:
+    ...     _ = solve(problem, out, accuracy="1e-6")
+    ...     found = spectrum(out)
+    >>> [round(entry.ope_squared, 3) for entry in found.operators if entry.delta == 3]
+    [Decimal('0.372')]
     """
 
     problem: Problem
@@ -176,6 +185,7 @@ def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Sp
     takes ``run`` as ``solve`` does. The folder is not changed.
 
     >>> from diagonal_blocks.bootstrap import bisect, single
+    >>> from tempfile import TemporaryDirectory
     >>> problem = Problem(single("1/8"), d=2, order=5)
     >>> with TemporaryDirectory() as out:
     ...     _ = bisect(problem, out, sector="even", spin=0, between=(1, 2), width=1e-4)

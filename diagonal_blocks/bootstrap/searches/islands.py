@@ -190,7 +190,17 @@ def island(
     ``vary`` is two names of ``problem.parameters``. Each stays within a quarter of its value,
     unless ``vary`` maps it to ``(low, high)``. The points of a pair end up at most ``resolution``
     (0.05) times the island's size apart, and at most ``max_points`` (400) are solved. Running again
-    repeats only the points that are undecided or unfinished. `Island` has an example.
+    repeats only the points that are undecided or unfinished.
+
+    A closed island takes a hundred points or more. This search stops after a few:
+
+    >>> from diagonal_blocks.bootstrap import Gap, single
+    >>> from tempfile import TemporaryDirectory
+    >>> problem = Problem(single("0.6"), d=3, order=3, gaps=[Gap("even", 0, "1.5")])
+    >>> with TemporaryDirectory() as folder:
+    ...     found = island(problem, folder, vary=["delta_phi", "d"], max_points=10)
+    >>> found.closed, {point.verdict for point in found.points}
+    (False, {'allowed'})
     """
     engine = Engine(**run)
     chosen_solver(problem, "builtin", engine)

@@ -182,7 +182,16 @@ def scan(
 
     ``vary`` gives each name of ``problem.parameters`` that varies its ``(low, high, count)``. The
     other arguments are those of ``solve`` and ``bisect``. Running again repeats only the points
-    that are undecided or unfinished. `Scan` has an example.
+    that are undecided or unfinished.
+
+    >>> from diagonal_blocks.bootstrap import single
+    >>> from tempfile import TemporaryDirectory
+    >>> problem = Problem(single(1), d=3, order=3)
+    >>> with TemporaryDirectory() as folder:
+    ...     curve = scan(problem, folder, vary={"delta_phi": (0.6, 0.7, 2)},
+    ...                  sector="even", spin=0, between=(1, 3), width=0.25)
+    >>> [float(point.excluded) for point in curve.points]
+    [2.25, 2.75]
     """
     engine = Engine(**run)
     by_sdpb = isinstance(chosen_solver(problem, solver, engine, accuracy), SdpbSession)

@@ -1,0 +1,63 @@
+"""Sphinx's settings for `make docs`. The pages themselves are plain Markdown."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import diagonal_blocks
+
+DOCS = Path(__file__).parent
+
+project = "diagonal-blocks"
+release = diagonal_blocks.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_show_copyright = False
+html_copy_source = False
+smartquotes = False  # it would turn the -- of a flag into a dash
+toc_object_entries_show_parents = "hide"
+
+myst_heading_anchors = 3
+myst_fence_as_directive = ["math"]
+
+default_role = "code"
+autodoc_default_options = {"members": True, "special-members": "__call__"}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # numbers are annotated as `object`, which tells a reader nothing
+
+# Page → the heading after which its table lists the pages below it in the sidebar.
+CONTENTS = {"index": "## Manual", "api": "# Python reference", "proofs/index": "# Proofs"}
+# Methods that the package's own modules call, and that are no part of the reference.
+INTERNAL = {"block_arguments", "listed_spins", "released_only", "operator_entry", "entry", "unit"}
+
+
+def complete_page(app: Any, name: str, source: list[str]) -> None:
+    """The README is the front page, and the tables of pages are the navigation."""
+    if name == "index":
+        readme = DOCS.parent / "README.md"
+        app.env.note_dependency(readme)
+        text = re.sub(r"\]\((?!https?:|#)", "](../", readme.read_text(encoding="utf-8"))
+        source[0] = text.replace("](../docs/", "](")
+    if name in CONTENTS:
+        table = source[0].split(CONTENTS[name])[1]
+        rows = re.findall(r"(?m)^\| \[`?(.*?)`?\]\((.*?)\.\w+\)", table)
+        entries = "".join(f"{title} <{page}>\n" for title, page in rows)
+        source[0] += f"\n```{{toctree}}\n:hidden:\n\n{entries}```\n"
+
+
+def escape_moduli(
+    app: Any, kind: str, name: str, item: Any, options: Any, lines: list[str]
+) -> None:
+    """In a docstring |G| is a modulus, and not a substitution of reStructuredText."""
+    lines[:] = [re.sub(r"\|([^|\s]+)\|", r"\\|\1\\|", line) for line in lines]
+
+
+def skip_internal(app: Any, kind: str, name: str, *rest: Any) -> bool | None:
+    return name in INTERNAL or None
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", complete_page)
+    app.connect("autodoc-process-docstring", escape_moduli)
+    app.connect("autodoc-skip-member", skip_internal)
