@@ -13,6 +13,7 @@ release = diagonal_blocks.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 html_theme = "furo"
 html_title = f"{project} {release}"
+html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}  # 100 columns fit
 html_show_copyright = False
 html_copy_source = False
 smartquotes = False  # it would turn the -- of a flag into a dash
@@ -22,6 +23,7 @@ myst_heading_anchors = 3
 myst_fence_as_directive = ["math"]
 
 default_role = "code"
+add_module_names = False
 autodoc_default_options = {"members": True, "special-members": "__call__"}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # numbers are annotated as `object`, which tells a reader nothing
@@ -53,6 +55,11 @@ def escape_moduli(
     lines[:] = [re.sub(r"\|([^|\s]+)\|", r"\\|\1\\|", line) for line in lines]
 
 
+def hide_private_fields(app: Any, kind: str, name: str, *rest: Any) -> tuple[Any, Any]:
+    *_, signature, result = rest
+    return signature and re.sub(r", _\w+=(\(\)|\w+)", "", signature), result
+
+
 def skip_internal(app: Any, kind: str, name: str, *rest: Any) -> bool | None:
     return name in INTERNAL or None
 
@@ -60,4 +67,5 @@ def skip_internal(app: Any, kind: str, name: str, *rest: Any) -> bool | None:
 def setup(app: Any) -> None:
     app.connect("source-read", complete_page)
     app.connect("autodoc-process-docstring", escape_moduli)
+    app.connect("autodoc-process-signature", hide_private_fields)
     app.connect("autodoc-skip-member", skip_internal)

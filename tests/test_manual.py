@@ -162,14 +162,20 @@ def test_the_two_pictures_have_one_command_each():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("number", "order"), [(0, 5), (1, 7)], ids=["kink", "island"])
-def test_a_picture_at_a_lower_order(number, order, folder):
+@pytest.mark.parametrize(
+    ("number", "flags", "status", "summary"),
+    [(0, "", 0, "20 of 20 points proved"), (1, "--max-points 20", 1, "does not close")],
+    ids=["kink", "island"],
+)
+def test_a_picture_at_order_5(number, flags, status, summary, folder, capsys):
+    """No island closes at so low an order, so its search is cut short."""
     command = long_commands(ROOT / "README.md")[number]
     _, _, problem, *_, picture = command.split()
-    lowered, count = re.subn(r"(?m)^order = \d+", f"order = {order}", text(folder / problem))
+    lowered, count = re.subn(r"(?m)^order = \d+", "order = 5", text(folder / problem))
     assert count == 1
     (folder / problem).write_text(lowered)
-    assert run_command(command) == 0
+    assert run_command(f"{command} {flags}") == status
+    assert summary in capsys.readouterr().out
     assert (folder / picture).read_bytes().startswith(b"\x89PNG")
 
 
