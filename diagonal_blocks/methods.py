@@ -89,11 +89,24 @@ def exact_table(
 ) -> Sequence[Any]:
     """The values of a derivative table. At order 0, `at` may be anywhere on the cut plane."""
 
-    def compute(bits: int) -> Sequence[Any]:
+    guard = derivatives.guard_bits(parameters, order)
+    found: dict[int, list[Any]] = {}
+
+    def seeds(bits: int) -> list[Any]:
         values = jet(parameters, at, derivatives.jet_length(parameters, order), bits)
         if normalization != "diagonal":
             constant = factor(normalization, parameters)
             values = [constant * value for value in values]
+        return values
+
+    if order and coords == "ts":
+        with precision(bits := prec + guard):
+            found[bits] = seeds(bits)
+            if rounded := derivatives.rounded_from_jet(parameters, at, found[bits], order, prec):
+                return rounded
+
+    def compute(bits: int) -> Sequence[Any]:
+        values = found.get(bits) or seeds(bits)
         return derivatives.from_jet(parameters, at, values, order, coords) if order else values
 
     def scale() -> arb:
@@ -103,7 +116,7 @@ def exact_table(
         damping = (-8 * (abs(parameters.a) + abs(parameters.b)) * distance).exp()
         return arb(factor(normalization, parameters) * power * damping)
 
-    return refine(compute, prec, scale, derivatives.guard_bits(parameters, order))
+    return refine(compute, prec, scale, guard)
 
 
 def table(

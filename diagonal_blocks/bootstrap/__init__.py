@@ -5,22 +5,27 @@
 10
 """
 
-from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
 from diagonal_blocks.bootstrap.functionals import read_functional
 from diagonal_blocks.bootstrap.pmp.writer import write_pmp
 from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import load_problem
-from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
-from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
-from diagonal_blocks.bootstrap.searches.islands import Island, island
-from diagonal_blocks.bootstrap.searches.scanning import Scan, scan
-from diagonal_blocks.bootstrap.searches.solving import solve
-from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
-from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
 from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
 from diagonal_blocks.bootstrap.vectors import operator_matrix
+
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
+    from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
+    from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
+    from diagonal_blocks.bootstrap.searches.islands import Island, island
+    from diagonal_blocks.bootstrap.searches.scanning import Scan, scan
+    from diagonal_blocks.bootstrap.searches.solving import solve
+    from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
+    from diagonal_blocks.bootstrap.solvers.solution import Solution
 
 Problem._true_matrix = operator_matrix
 
@@ -54,3 +59,31 @@ __all__ = [
     "write_pmp",
     "z2_mixed",
 ]
+
+# Name → its module, imported on first use so that writing SDPB's input starts quickly.
+_LAZY = {
+    "Bisection": "searches.bisection",
+    "Certificate": "certificate",
+    "Check": "certificate",
+    "Island": "searches.islands",
+    "Scan": "searches.scanning",
+    "Sdpb": "solvers.sdpb.installation",
+    "Solution": "solvers.solution",
+    "Spectrum": "searches.extremal",
+    "bisect": "searches.bisection",
+    "certify": "certificate",
+    "island": "searches.islands",
+    "scan": "searches.scanning",
+    "solve": "searches.solving",
+    "spectrum": "searches.extremal",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})

@@ -4,13 +4,13 @@ In a suitable unit many blocks share those errors, so only midpoints are compute
 """
 
 from collections.abc import Sequence
+from functools import cache, lru_cache
 from math import factorial, lcm
+from operator import ge, mul
 
 from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
 
-from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.caching import exact_cache
-from diagonal_blocks.conventions.parameters import Parameters
 from diagonal_blocks.derivatives.steps import across_steps, along_steps
 from diagonal_blocks.generated.casimir import eigenvalues
 from diagonal_blocks.kernel import stencil
@@ -27,37 +27,60 @@ class Plan:
         self._stencils = [along_steps(d, a, b, t, order, seeds)] if order >= seeds else []
         if order > 1 and not diagonal_only:
             self._stencils.append(across_steps(d, a, b, t, order))
-        self._errors: dict[int, arb_poly] = {}
+        self._errors = cache(self._compute_errors)
 
     def table(self, delta: fmpq, spin: fmpq, jet: Sequence[arb]) -> list[arb]:
-        weights = _weights(*eigenvalues(delta, spin, self._eps))
-        size = _size(weights)
-        values, unit = _whole(jet, size + self._nearness)
-        values = stencil.run(self._stencils, values, weights)
+        """The h[m, n] in the order of `index`, from finite balls around the first h[k, 0] / k!."""
+        weights, size, values, unit = self._start(delta, spin, jet)
         # Polynomials are the quickest way to make many balls. No radius is zero, so none is cut.
-        balls = arb_poly(fmpz_poly(values)) + self.errors(size)
+        balls = arb_poly(fmpz_poly(self._errors(size)[0])) * arb(0, 1)
+        balls += arb_poly(fmpz_poly(stencil.run(self._stencils, values, weights)))
         return list((balls * arb((1, -unit))).coeffs())
 
-    def errors(self, size: int) -> arb_poly:
-        """Balls around the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`."""
-        if size not in self._errors:
-            slope = size + self._nearness
-            bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
-            bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
-            with precision(30):
-                self._errors[size] = arb_poly(fmpz_poly(bounds)) * arb(0, 1)
-        return self._errors[size]
+    def rounded(self, delta: fmpq, spin: fmpq, jet: Sequence[arb], prec: int) -> list[arb] | None:
+        """The same with just over `prec` good bits each, or None unless all have that many."""
+        weights, size, values, unit = self._start(delta, spin, jet)
+        width = (prec + 20) // 8
+        leading, codes = stencil.leading_bytes(self._stencils, values, weights, width)
+        if not all(map(ge, codes, self._errors(size)[1])):
+            return None
+        return list(map(mul, map(_scales(width, unit).__getitem__, codes), leading))
+
+    def _start(
+        self, delta: fmpq, spin: fmpq, jet: Sequence[arb]
+    ) -> tuple[Sequence[int], int, list[int], int]:
+        weights = _weights(*eigenvalues(delta, spin, self._eps))
+        size = _size(weights)
+        return weights, size, *_whole(jet, size + self._nearness)
+
+    def _compute_errors(self, size: int) -> tuple[list[int], list[int]]:
+        """Bounds on the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`.
+
+        With them come the least codes of `leading_bytes` that drop more than these errors.
+        """
+        slope = size + self._nearness
+        bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
+        bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
+        return bounds, [(bound.bit_length() + 7) // 8 * 2 for bound in bounds]
 
 
-_plan = exact_cache(16)(Plan)
+class _Scales(dict[int, arb]):
+    """Code → ±2^(8 · bytes − unit), with the relative radius of a number of `width` bytes.
+
+    That number is at least 2^(8 · width − 8), and is off by less than 2.
+    """
+
+    def __init__(self, width: int, unit: int) -> None:
+        self._exponents = -unit, 9 - 8 * width - unit
+
+    def __missing__(self, code: int) -> arb:
+        (power, odd), (middle, radius) = divmod(code, 2), self._exponents
+        ball = self[code] = arb((1 - 2 * odd, 8 * power + middle), (1, 8 * power + radius))
+        return ball
 
 
-def integer_table(
-    parameters: Parameters, t: fmpq, jet: Sequence[arb], order: int, diagonal_only: bool
-) -> list[arb]:
-    """The h[m, n] in the order of `index`, from finite balls around the first h[k, 0] / k!."""
-    d, delta, spin, a, b = parameters
-    return _plan(d, a, b, t, order, len(jet), diagonal_only).table(delta, spin, jet)
+_scales = lru_cache(maxsize=16)(_Scales)
+plan = exact_cache(16)(Plan)
 
 
 def _weights(c2: fmpq, c4: fmpq) -> tuple[int, int, int, int]:
@@ -79,7 +102,7 @@ def _whole(jet: Sequence[arb], slope: int) -> tuple[list[int], int]:
     """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit."""
     radii = [value.rad().man_exp() for value in jet]
     room = [slope * k - int(e) - m.bit_length() for k, (m, e) in enumerate(radii) if m]
-    unit, values = min(room, default=ctx.prec), []
+    unit, values = min(room, default=ctx.prec) // 8 * 8, []  # few different units share `_scales`
     for k, value in enumerate(jet):
         mantissa, exponent = map(int, value.mid().man_exp())
         shift = exponent + unit

@@ -19,7 +19,9 @@ class _Values(ValuesView[arb]):
     _mapping: DerivativeTable
 
     def __iter__(self) -> Iterator[arb]:
-        return map(self._mapping._values.__getitem__, self._mapping._index.values())
+        values, places = self._mapping._values, self._mapping._index
+        in_order = self._mapping.coords != "zzb" and len(values) == len(places)
+        return iter(values) if in_order else map(values.__getitem__, places.values())
 
 
 class DerivativeTable(Mapping[tuple[int, int], arb]):

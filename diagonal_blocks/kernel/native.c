@@ -213,8 +213,14 @@ static int from_python(Number *x, PyObject *value) {
     return status;
 }
 
-/* Append x to a list. `spare` lends its memory. */
-static int append(PyObject *list, const Number *x, Number *spare) {
+static int give(PyObject *list, PyObject *value) {
+    int status = value ? PyList_Append(list, value) : -1;
+    return Py_XDECREF(value), status;
+}
+
+/* Append x to a list. With a `width`, append instead the leading bytes of |x|, and then twice the
+ * number of bytes dropped, plus 1 if x < 0. `spare` lends its memory. */
+static int append(PyObject *list, const Number *x, Number *spare, size width) {
     int sign = negative(x) ? -1 : 1, bits = 0;
     clear(spare);
     TRY(reserve(spare, x->length + 1));
@@ -228,13 +234,18 @@ static int append(PyObject *list, const Number *x, Number *spare) {
         if ((bits += BITS) >= 64) bits -= 64, words[count++] = word, word = part >> (BITS - bits);
     }
     words[count++] = word, spare->length = count;
-    PyObject *bytes = PyBytes_FromStringAndSize((char *)words, 8 * spare->length - (word ? 0 : 8));
+    while (count && !words[count - 1]) count--;
+    size length = count ? 8 * count - __builtin_clzll(words[count - 1]) / 8 : 0;
+    size dropped = width ? MAX(length - width, 0) : 0;
+    PyObject *bytes = PyBytes_FromStringAndSize((char *)words + dropped, length - dropped);
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
-    PyObject *negated = value && sign < 0 ? PyNumber_Negative(value) : NULL;
-    PyObject *result = sign < 0 ? negated : value;
-    int status = result ? PyList_Append(list, result) : -1;
-    Py_XDECREF(bytes), Py_XDECREF(value), Py_XDECREF(negated);
-    return status;
+    Py_XDECREF(bytes);
+    if (!value || width || sign > 0) {
+        TRY(give(list, value));
+        return width ? give(list, PyLong_FromSsize_t(2 * dropped + (sign < 0))) : 0;
+    }
+    PyObject *negated = PyNumber_Negative(value);
+    return Py_DECREF(value), give(list, negated);
 }
 
 /* ---- Lists of integers ---- */
@@ -327,7 +338,7 @@ static inline size word_at(const char *words, size index) {
 }
 
 /* Value v is a polynomial, with coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
-typedef struct { const char *ends; size known, count, span; int bound; } Layout;
+typedef struct { const char *ends; size known, count, span, width; int bound; } Layout;
 
 static int run_stage(Call *call, Layout *at, PyObject *stage) {
     PyObject *capsule, *weights;
@@ -374,7 +385,7 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
             TRY(flush(sum));
             TRY(divide(u + first + k, total, divisor));
             if (at->bound) TRY(add(u + first + k, &zero, 0, 2));
-            TRY(append(call->result, u + first + k, total));
+            TRY(append(call->result, u + first + k, total, at->width));
             TRY(PyErr_CheckSignals());
         }
     }
@@ -384,15 +395,19 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
 static int run_stencil(Call *call, PyObject *arguments) {
     PyObject *stages, *values;
     Layout at = {0};
-    TRY(PyArg_ParseTuple(arguments, "O!O!y#nnp", &PyTuple_Type, &stages, &PyList_Type, &values,
-                         &at.ends, &at.count, &at.known, &at.span, &at.bound) - 1);
+    TRY(PyArg_ParseTuple(arguments, "O!O!y#nnpn", &PyTuple_Type, &stages, &PyList_Type, &values,
+                         &at.ends, &at.count, &at.known, &at.span, &at.bound, &at.width) - 1);
     at.count = at.count / 4 - 1;
-    REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
+    REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0 && at.width >= 0,
+            "the values have no layout");
     for (size v = 0; v < at.count; v++)
         REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
     REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the layout does not fit");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
     if (!(call->result = PyList_New(0))) return -1;
+    TRY(create(&call->sums, 1));
+    for (size i = 0; at.width && i < PyList_Size(values); i++)
+        TRY(append(call->result, call->values.at + i, call->sums.at, at.width));
     for (size i = 0; i < PyTuple_Size(stages); i++)
         TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));
     return 0;
@@ -509,7 +524,7 @@ static int run_series(Call *call, PyObject *arguments) {
     }
     TRY(add_to_taylor(call, u, n - n % BATCH, n));
     if (!(call->result = Py_BuildValue("[n]", n))) return -1;
-    for (size k = 0; k < count; k++) TRY(append(call->result, call->sums.at + k, total));
+    for (size k = 0; k < count; k++) TRY(append(call->result, call->sums.at + k, total, 0));
     return 0;
 }
 

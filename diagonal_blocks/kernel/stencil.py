@@ -13,13 +13,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate, chain, groupby, pairwise, repeat
 from math import gcd
-from operator import add, floordiv, itemgetter, mul
+from operator import add, floordiv, itemgetter, mul, rshift
 from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
 from diagonal_blocks.kernel import loading
 from diagonal_blocks.kernel.weights import reduced
+
+_ZERO = fmpz(0)
 
 
 class Column(NamedTuple):
@@ -51,10 +53,9 @@ class Stencil:
         self._rows = [[entry // (self._contents[at] or 1) for entry in row] for at, row in rows]
 
     @cached_property
-    def _factors(self) -> list[list[int]]:
+    def _factors(self) -> list[list[fmpz]]:
         """For each step the divisor, then the factor of each column."""
-        table = (fmpz_mat(self._rows) * fmpz_mat(list(map(list, self._basis)))).tolist()
-        return [list(map(int, row)) for row in table]
+        return (fmpz_mat(self._rows) * fmpz_mat(list(map(list, self._basis)))).tolist()
 
     @cached_property
     def _native(self) -> tuple[Any, bytes, bytes]:
@@ -98,19 +99,51 @@ def bounds(stencils: Sequence[Stencil], errors: list[int], weights: Sequence[int
     return _run(stencils, errors, weights, True)
 
 
+def leading_bytes(
+    stencils: Sequence[Stencil], values: list[int], weights: Sequence[int], width: int
+) -> tuple[list[Any], list[int]]:
+    """The first `width` bytes of the size of each result of `run`, and a code for the rest.
+
+    The code is twice the number of bytes dropped, plus 1 if the result is negative.
+    """
+    if width <= 0:
+        raise ValueError("at least one byte must be kept")
+    if loading.native is not None:
+        both = _native_run(stencils, values, weights, False, width)
+        return both[::2], both[1::2]
+    results = _python_run(stencils, values, weights, False)
+    spare = 8 * width - 7
+    shifts = [n - spare & -8 if n > spare else 0 for n in map(fmpz.bit_length, results)]
+    codes = [shift >> 2 | (x < _ZERO) for shift, x in zip(shifts, results, strict=True)]
+    return list(map(rshift, map(abs, results), shifts)), codes
+
+
 def _run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
-) -> list[int]:
+) -> list[Any]:
     if bound and min(*first, *weights) < 0:
         raise ValueError("a bound cannot be negative")
     if loading.native is None:
-        values, divide = list(first), (lambda x, y: x // y + 2) if bound else floordiv
-        for each in stencils:
-            each._append(values, reduced(weights, each._contents), divide, bound)
-        return values
+        return _python_run(stencils, first, weights, bound)
+    return first + _native_run(stencils, first, weights, bound, 0)
+
+
+def _python_run(
+    stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
+) -> list[fmpz]:
+    values, divide = list(map(fmpz, first)), (lambda x, y: x // y + 2) if bound else floordiv
+    for each in stencils:
+        each._append(values, list(map(fmpz, reduced(weights, each._contents))), divide, bound)
+    return values
+
+
+def _native_run(
+    stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool, width: int
+) -> list[int]:
     stages = tuple([(*each._native, reduced(weights, each._contents)) for each in stencils])
     ends = _single_ends(len(first) + sum([each.steps for each in stencils]))
-    return [*first, *loading.native.stencil(stages, first, ends, len(first), 1, bound)]
+    found: list[int] = loading.native.stencil(stages, first, ends, len(first), 1, bound, width)
+    return found
 
 
 def run_on_polynomials(
@@ -139,7 +172,7 @@ def run_on_polynomials(
     known = [int(c) for poly in first for c in poly.coeffs()]
     ends = array("I", accumulate(sizes, initial=0))
     stages = tuple([(*each._native, numbers) for each, numbers in zip(stencils, own, strict=True)])
-    known += loading.native.stencil(stages, known, ends.tobytes(), len(first), span, False)
+    known += loading.native.stencil(stages, known, ends.tobytes(), len(first), span, False, 0)
     return [known[i:j] for i, j in pairwise(ends)]
 
 

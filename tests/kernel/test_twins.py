@@ -107,6 +107,18 @@ def test_stencils(random, digits):
     assert all(abs(x - y) <= bound for x, y, bound in zip(result, true, bounds, strict=True))
 
 
+@many
+@given(random=randoms, width=st.integers(1, 40))
+def test_leading_bytes(random, width):
+    values = [integer(random, 8) for _ in range(30)] + [0, 256**width, -(256**width), 256**width - 1]
+    copy = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
+    leading, codes = both(lambda: stencil.leading_bytes([copy], values, [1], width))
+    for value, kept, code in zip(2 * values, leading, codes, strict=True):
+        digits = abs(value).to_bytes(100).lstrip(b"\0")
+        assert kept == int.from_bytes(digits[:width])
+        assert divmod(code, 2) == (len(digits[width:]), value < 0)
+
+
 def test_bounds_cover_both_their_own_rounding_and_that_of_the_run():
     third = Stencil([[1]], [3], [Column(0, [0], [1])])
     assert both(lambda: stencil.run([third], [2], [1])) == [2, 0]
