@@ -15,7 +15,6 @@ from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import load_problem
 from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
 from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
-from diagonal_blocks.bootstrap.vectors import operator_matrix
 
 if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
     from diagonal_blocks.bootstrap.solvers.solution import Solution
 
-Problem._true_matrix = operator_matrix
 
 __all__ = [
     "Bisection",

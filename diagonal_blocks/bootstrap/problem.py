@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from flint import arb, fmpq
 
@@ -18,6 +18,7 @@ from diagonal_blocks.bootstrap.crossing import Component, Operator, Sector, Syst
 from diagonal_blocks.bootstrap.objectives import CENTRAL_CHARGE, Quantity
 from diagonal_blocks.bootstrap.placing import Group
 from diagonal_blocks.bootstrap.systems import recognize
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.conventions.parameters import parameter, unitarity_bound
 from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import InputError
@@ -98,9 +99,6 @@ class Problem:
     prec: int
     margin: fmpq
     direction: Direction = "upper"
-
-    # `vectors` builds on this module, so the package's __init__ hands its function in.
-    _true_matrix: ClassVar[Callable[[Problem, Sequence[Operator], int], list[list[list[arb]]]]]
 
     def __init__(
         self,
@@ -398,7 +396,7 @@ class Problem:
         operator = self._exact(stated, "a crossing vector")
         placing.check_spin(self.system.sector(sector), operator.spin, self.d, "operator")
         bits = self.prec if prec is None else integer(prec, "prec", 1, limits.MAX_PREC)
-        return Problem._true_matrix(self, [operator], bits)
+        return operator_matrix(self, [operator], bits)
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed. ``tolerance`` and ``poles`` displace each other."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
+from typing import Protocol
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
@@ -9,8 +10,7 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.block import Block
-from diagonal_blocks.bootstrap.crossing import Operator, is_component
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.crossing import Component, Operator, System, is_component
 from diagonal_blocks.bootstrap.terms import Combination
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import taylor_divisor
@@ -19,6 +19,19 @@ from diagonal_blocks.errors import PoleError
 GUARD_BITS = 64
 
 Differences = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
+
+
+class Equations(Protocol):
+    """What a crossing vector needs of a `Problem`."""
+
+    @property
+    def system(self) -> System: ...
+    @property
+    def d(self) -> fmpq: ...
+    @property
+    def order(self) -> int: ...
+    @property
+    def components(self) -> tuple[Component, ...]: ...
 
 
 @lru_cache(maxsize=8)
@@ -70,7 +83,7 @@ class Expansion:
     """
 
     def __init__(
-        self, problem: Problem, function: Callable[[int, fmpq, Differences], list[arb_poly]]
+        self, problem: Equations, function: Callable[[int, fmpq, Differences], list[arb_poly]]
     ) -> None:
         self._function = cache(function)
         self._places: dict[tuple[int, int], list[int]] = {}
@@ -102,7 +115,7 @@ class Crossing(Expansion):
     """
 
     def __init__(
-        self, problem: Problem, blocks: Callable[[Differences], arb_mat], prec: int
+        self, problem: Equations, blocks: Callable[[Differences], arb_mat], prec: int
     ) -> None:
         table = cache(blocks)
 
@@ -113,7 +126,7 @@ class Crossing(Expansion):
         super().__init__(problem, function)
 
 
-def _true_block(problem: Problem, operator: Operator, family: Differences, prec: int) -> arb_mat:
+def _true_block(problem: Equations, operator: Operator, family: Differences, prec: int) -> arb_mat:
     indices = index("ts", problem.order, problem.d == 1)
     if operator == problem.system.identity:
         return arb_mat([[int(key == (0, 0))] for key in indices])
@@ -130,7 +143,9 @@ def _true_block(problem: Problem, operator: Operator, family: Differences, prec:
     return arb_mat([[table[m, n] / taylor_divisor(m, n)] for m, n in indices])
 
 
-def _operator_matrix(problem: Problem, operator: Operator, prec: int) -> list[list[list[arb_poly]]]:
+def _operator_matrix(
+    problem: Equations, operator: Operator, prec: int
+) -> list[list[list[arb_poly]]]:
     system = problem.system
     crossing = Crossing(problem, lambda family: _true_block(problem, operator, family, prec), prec)
     size = range(system.freedom(operator))
@@ -138,7 +153,7 @@ def _operator_matrix(problem: Problem, operator: Operator, prec: int) -> list[li
 
 
 def operator_matrix(
-    problem: Problem, group: Sequence[Operator], prec: int
+    problem: Equations, group: Sequence[Operator], prec: int
 ) -> list[list[list[arb]]]:
     """Balls around [row][column][component] of the summed crossing vectors of these operators."""
     working = prec + GUARD_BITS

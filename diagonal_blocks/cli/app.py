@@ -4,7 +4,10 @@ import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import Annotated, NoReturn
 
 import typer
@@ -66,12 +69,22 @@ def build(command: str | None = None) -> typer.Typer:
     return app
 
 
+@contextmanager
+def _short_warnings() -> Iterator[None]:
+    """One line for each, without our source, and once though a search builds many problems."""
+    show = cache(lambda text: print(f"{PROGRAM}: warning: {text}", file=sys.stderr))
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_place, **_more: show(str(message))
+        yield
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     arguments = list(arguments) or ["--help"]
     try:
         command = typer.main.get_command(build(arguments[0]))
-        status = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
+        with _short_warnings():
+            status = command.main(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except typer.TyperException as error:
         return _fail(error.format_message(), error.exit_code)

@@ -48,7 +48,7 @@ def rounded_from_jet(
 ) -> list[arb] | None:
     """The h[m, n] with `prec` + 2 good bits, sooner than `from_jet`; None if some have fewer."""
     integers = _plan(parameters, at, jet, order, parameters.diagonal_only)
-    return integers and integers.rounded(parameters.delta, parameters.spin, jet, prec)
+    return integers.rounded(parameters.delta, parameters.spin, jet, prec) if integers else None
 
 
 def _plan(

@@ -120,11 +120,11 @@ def leading_bytes(
 
 def _run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
-) -> list[Any]:
+) -> list[int]:
     if bound and min(*first, *weights) < 0:
         raise ValueError("a bound cannot be negative")
     if loading.native is None:
-        return _python_run(stencils, first, weights, bound)
+        return list(map(int, _python_run(stencils, first, weights, bound)))
     return first + _native_run(stencils, first, weights, bound, 0)
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import diagonal_blocks
 from diagonal_blocks.bootstrap import Problem, write_pmp, z2_mixed
-from diagonal_blocks.derivatives.integer_table import _plan as plan
+from diagonal_blocks.derivatives.integer_table import plan
 from diagonal_blocks.formats.table_json import table_text
 from diagonal_blocks.rational.request import read_request
 from tests.kernel.test_twins import both, compiled_only

@@ -110,7 +110,12 @@ def test_stencils(random, digits):
 @many
 @given(random=randoms, width=st.integers(1, 40))
 def test_leading_bytes(random, width):
-    values = [integer(random, 8) for _ in range(30)] + [0, 256**width, -(256**width), 256**width - 1]
+    values = [integer(random, 8) for _ in range(30)] + [
+        0,
+        256**width,
+        -(256**width),
+        256**width - 1,
+    ]
     copy = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
     leading, codes = both(lambda: stencil.leading_bytes([copy], values, [1], width))
     for value, kept, code in zip(2 * values, leading, codes, strict=True):
@@ -231,7 +236,7 @@ def test_the_kernel_checks_sizes_itself(random):
     }
 
     def stage(sources, layers, weights, *others):
-        return NATIVE.stencil(((factors, sources, layers, weights),), *others, False)
+        return NATIVE.stencil(((factors, sources, layers, weights),), *others, False, 0)
 
     ends = b"".join(end.to_bytes(4, "little") for end in range(4))
     function, *arguments = random.choice(

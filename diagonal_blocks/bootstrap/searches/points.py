@@ -14,7 +14,7 @@ from diagonal_blocks.bootstrap.functionals import FUNCTIONAL
 from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD
 from diagonal_blocks.bootstrap.searches.bisection import bisect_with
-from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solver
+from diagonal_blocks.bootstrap.searches.solving import chosen_solver
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solver
 from diagonal_blocks.errors import BlockError
@@ -121,19 +121,6 @@ def _answered(solver: Solver, problem: Problem, search: Search | None, blank: Po
     )
 
 
-def _start_from(solver: Solver, hints: object) -> None:
-    if isinstance(solver, SdpbSession):
-        solver._previous = hints if isinstance(hints, Path) else None
-    elif hints is not None and (start := getattr(solver, "start_from", None)):
-        start(hints)
-
-
-def _hints(solver: Solver) -> object:
-    if isinstance(solver, SdpbSession):
-        return solver._previous
-    return getattr(solver, "hints", lambda: None)()
-
-
 def work(errand: Errand) -> tuple[Point, object]:
     """Answer one point and note the answer. Only trouble with the machine is raised."""
     plan, values, hints = errand
@@ -143,7 +130,7 @@ def work(errand: Errand) -> tuple[Point, object]:
     # Each point gets a new solver, so its answer does not depend on the worker's past.
     solver = chosen_solver(plan.problem, plan.solver, Engine(cache=plan.cache), plan.accuracy)
     try:
-        _start_from(solver, hints)
+        solver.start_from(hints)
         point = _answered(solver, quietly_moved(plan.problem, values), plan.search, blank)
     except (OSError, MemoryError):
         raise
@@ -154,4 +141,4 @@ def work(errand: Errand) -> tuple[Point, object]:
     if point.verdict == "undecided":
         return point, None
     _keep(plan, point)
-    return point, _hints(solver)
+    return point, solver.hints()

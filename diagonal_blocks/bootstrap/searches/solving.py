@@ -26,6 +26,12 @@ class SdpbSession:
         self.installation, self.engine = installation.locate(solver), engine
         self._previous: Path | None = None
 
+    def hints(self) -> Path | None:
+        return self._previous
+
+    def start_from(self, hints: Path | None) -> None:
+        self._previous = hints
+
     def solve(self, problem: Problem, directory: Path | None) -> Solution:
         if directory is None:
             raise InputError('SDPB needs a folder: give one, or solver="builtin"')

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from flint import fmpq
 
@@ -67,3 +67,9 @@ class Solution:
 class Solver(Protocol):
     def solve(self, problem: Problem, directory: Path | None) -> Solution:
         """Solve a problem in a folder. A decided run is read from there, and not repeated."""
+
+    def hints(self) -> Any:
+        """What the last problem can teach a solver of the same kind. It pickles."""
+
+    def start_from(self, hints: Any) -> None:
+        """Begin the next problem with the `hints` of a similar one, or with none."""

@@ -24,6 +24,12 @@ def region(monkeypatch):
         asked = []
 
         class StandIn:
+            def hints(self):
+                return None
+
+            def start_from(self, hints):
+                pass
+
             def solve(self, problem, directory):
                 directory.mkdir()
                 asked.append([float(problem.parameters[name]) for name in NAMES])

@@ -132,7 +132,7 @@ class Grid:
                 continue
             if value < 0 and k in (0, last):
                 yield [self.deltas[k]]
-            elif 0 < k < last and _may_cross(values[left], value, values[right]):
+            elif 0 < k < last and _may_cross(self.points[left : k + 2], values[left : k + 2]):
                 trend = (scales[left] / scales[right]).log() / (
                     self.points[right] - self.points[left]
                 )
@@ -174,9 +174,13 @@ def isolated_dips(channel: Channel, alpha: Sequence[arb]) -> list[tuple[fmpq, Di
     return [(fmpq(0), direction) for direction in negative_directions(matrix)]
 
 
-def _may_cross(left: float, middle: float, right: float) -> bool:
+def _may_cross(points: Sequence[arb], values: Sequence[float]) -> bool:
     """Whether the parabola through three values around a minimum comes near zero."""
-    curvature = left + right - 2 * middle
-    return middle < 0 or (
-        curvature > 0 and middle - (right - left) * ((right - left) / curvature) / 8 < curvature / 4
-    )
+    left, middle, right = values
+    before, after = float(points[1] - points[0]), float(points[2] - points[1])
+    falling, rising = (middle - left) / before, (right - middle) / after
+    curvature = (rising - falling) / (before + after)
+    if middle < 0 or not curvature > 0:
+        return middle < 0
+    slope = falling + curvature * before
+    return middle - slope * (slope / curvature) / 4 < curvature * max(before, after) ** 2 / 2

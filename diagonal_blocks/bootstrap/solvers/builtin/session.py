@@ -84,9 +84,9 @@ class Session:
         tight = self._cone.tight if self._cone else []
         return tuple((each.channel.source, each.delta, each.direction) for each in tight)
 
-    def start_from(self, hints: Sequence[Hint]) -> None:
+    def start_from(self, hints: Sequence[Hint] | None) -> None:
         """Begin the next problem with the `hints` of a similar one."""
-        self._hints = hints
+        self._hints = hints or ()
 
     def step(self, problem: Problem) -> Step:
         """The verdict that a solve would probably prove."""
@@ -94,6 +94,8 @@ class Session:
             answer = cone.decide(Question())
         if isinstance(answer, Functional | Combination):
             return "excluded" if isinstance(answer, Functional) else "allowed"
+        # The blocks have become more accurate, and slower, than the next problem needs.
+        self._hints, self._cone = self.hints(), None
         return "boundary" if answer.boundary else "undecided"
 
     def solve(self, problem: Problem, directory: Path | None) -> Solution:
