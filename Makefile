@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo setup test test-pure test-sanitized test-slow verify lint derive bench bench-sdp clean
+.PHONY: demo setup test test-pure test-sanitized test-slow verify lint docs derive bench bench-sdp clean
 
 demo: $(READY)  ## certified tables, SDPB input and a proved exclusion, in build/demo
 	mkdir -p build/demo
@@ -50,6 +50,11 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(READY)  ## the site; from nothing, since Sphinx reports a broken link only when it writes a page
+	rm -rf build/docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
 
 derive: $(READY)  ## the old files stay until the new ones are complete
 	rm -rf build/generated

@@ -1,5 +1,6 @@
-"""The package, installed outside the checkout, does the main job."""
+"""The package, installed outside the checkout, runs the tutorial and writes SDPB's input."""
 
+import json
 import os
 import shutil
 import site
@@ -22,18 +23,23 @@ def output(*command, cwd, **environment):
 
 
 def requirement(source, folder, compiler):
-    """The arguments of `pip install`."""
+    """The arguments of `pip install`, with the extra that the README names."""
     if source == "git":
-        return [f"git+{ROOT.as_uri()}"]
+        return [f"diagonal-blocks[plot] @ git+{ROOT.as_uri()}"]
     if source == "editable":
         output("git", "clone", "--quiet", ROOT, "checkout", cwd=folder)
-        return ["--editable", "checkout"]
+        return ["--editable", "./checkout[plot]"]
     flags = [f"--{source}", "--outdir", "dist"]
     output(sys.executable, "-m", "build", *flags, ROOT, cwd=folder, **compiler)
     (archive,) = folder.glob("dist/*")
     if source == "wheel":
         assert ("-py3-none-any" if compiler else "-cp311-abi3-") in archive.name
-    return [archive]
+    return [f"{archive}[plot]"]
+
+
+def tutorial():
+    cells = json.loads((ROOT / "examples/tutorial.ipynb").read_bytes())["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
 
 
 @pytest.mark.slow
@@ -57,7 +63,12 @@ def test_installed_package(source, compiler, tmp_path):
         shutil.copy(ROOT / "examples" / name, tmp_path)
 
     kernel = "pure Python" if compiler else "compiled kernel"
-    assert kernel in output(command, "--version", cwd=tmp_path)
+    version = output(command, "--version", cwd=tmp_path)
+    assert kernel in version and diagonal_blocks.__version__ in version
+    if source in ("wheel", "git"):
+        printed = output(python, "-c", tutorial(), cwd=tmp_path)
+        assert "PROVED: there is no unitary CFT" in printed and "ℓ = 2, Δ = 2.00" in printed
+        assert (tmp_path / "kink-2d.png").exists()
     assert "0.606070078557278650010178832631" in output(python, "ising_tables.py", cwd=tmp_path)
     output(command, "pmp", "ising.toml", "-o", "ising.json", cwd=tmp_path)
     assert "PositiveMatrixWithPrefactorArray" in (tmp_path / "ising.json").read_text()
