@@ -170,7 +170,11 @@ class Block:
         return derivatives.DerivativeTable(values, count, t, name, accuracy, diagonal_only)
 
     def ode(self, variable: str = "z") -> Any:
-        """The operator in "z", "rho" or (for Δ12 = 0) "Z" that annihilates G(z, z)."""
+        """The operator in "z", "rho" or (for Δ12 = 0) "Z" that annihilates G(z, z).
+
+        >>> Block(d=3, delta=3, spin=2).ode().exponents(0)  # solutions start with these powers of z
+        (-1, 0, 3, 4)
+        """
         from diagonal_blocks.theory import ode
 
         self._require_exact("operators")

@@ -35,8 +35,8 @@ def load_table(path: str | os.PathLike[str]) -> RationalBlock:
     >>> from tempfile import TemporaryDirectory
     >>> from diagonal_blocks import write_tables
     >>> with TemporaryDirectory() as folder:
-    ...     load_table(write_tables(folder, d=3, spins=[2], order=3, poles=3)[2]).spin
-    2
+    ...     load_table(write_tables(folder, d=3, spins=[2], order=3, poles=3)[2]).poles
+    (2, 1/2, -3)
     """
     return _block(Path(path), read_document(Path(path)))
 
@@ -48,8 +48,9 @@ def load_tables(folder: str | os.PathLike[str]) -> dict[int, RationalBlock]:
     >>> from diagonal_blocks import write_tables
     >>> with TemporaryDirectory() as folder:
     ...     _ = write_tables(folder, d=3, spins="0,2", order=3, poles=4)
-    ...     list(load_tables(folder))
-    [0, 2]
+    ...     blocks = load_tables(folder)
+    >>> round(float(blocks[2].evaluate(3)[0, 0]), 3)  # the stress tensor's block at z = 1/2
+    0.333
     """
     if not Path(folder).is_dir():
         raise InputError(f"{folder} is not a folder; load_table reads a single file")
