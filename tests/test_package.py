@@ -23,12 +23,12 @@ def output(*command, cwd, **environment):
 
 
 def requirement(source, folder, compiler):
-    """The arguments of `pip install`, with the extra that the README names."""
+    """The arguments of `pip install`. An archive gets the extra that the README names."""
     if source == "git":
-        return [f"diagonal-blocks[plot] @ git+{ROOT.as_uri()}"]
+        return [f"git+{ROOT.as_uri()}"]
     if source == "editable":
         output("git", "clone", "--quiet", ROOT, "checkout", cwd=folder)
-        return ["--editable", "./checkout[plot]"]
+        return ["--editable", "checkout"]
     flags = [f"--{source}", "--outdir", "dist"]
     output(sys.executable, "-m", "build", *flags, ROOT, cwd=folder, **compiler)
     (archive,) = folder.glob("dist/*")
