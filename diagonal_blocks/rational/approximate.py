@@ -20,6 +20,7 @@ from diagonal_blocks.rational.request import MAX_POLES, Request, read_request
 
 _SAFETY = 4  # between the measured error and the tolerance, for peaks between the checks
 _ROUNDS = 8
+_CLOSEST = 2.0**-100  # of a zero to the threshold, against the first guess
 _SMALLEST_ERROR = 1e-300
 
 
@@ -172,7 +173,11 @@ def _moved_zeros(request: Request, kept: Sequence[Pole]) -> list[complex]:
     """
     leading = kept[: 24 + int(abs(request.delta12) + abs(request.delta34))]
     target = Target(request._replace(order=0, prec=1), [pole.position for pole in leading])
-    points = nodes([_zero_near(pole, request.delta_min) for pole in leading])
+    guesses = [_zero_near(pole, request.delta_min) for pole in leading]
+    # No node can follow a zero onto the threshold. The numerator has one there if G vanishes, or
+    # if G is finite at a pole of its derivatives.
+    closest = -max(guesses) * _CLOSEST
+    points = nodes(guesses)
     bits = _sample_bits(target.request, -4.0 * len(leading))
     earlier: list[complex] = []
     for attempt in range(_ROUNDS):
@@ -180,6 +185,7 @@ def _moved_zeros(request: Request, kept: Sequence[Pole]) -> list[complex]:
         with precision(64):
             roots: list[Any] = _weight(request, seeds).complex_roots()
         zeros = [complex(root) for root, multiplicity in roots for _ in range(multiplicity)]
+        zeros = [zero if abs(zero) > closest else -closest for zero in zeros]
         # A fit with nodes near the block's zeros finds them more exactly, as Newton's method does.
         hits = on_half_line(zeros)
         if all(any(abs(x - y) < 1e-13 * abs(x) for y in earlier) for x in hits):

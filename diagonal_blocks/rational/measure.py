@@ -16,6 +16,8 @@ from diagonal_blocks.rational.nodes import peaks
 from diagonal_blocks.rational.request import Request
 
 _BESIDE = fmpq(1, 7 * 2**20)  # at special Δ the block itself may vanish
+_HUGGING = fmpq(1, 2**64)  # a node this near the threshold may stand for a zero of G on it
+_STEEP = 2**24  # derivatives this far above Δ³ G show a zero nearby
 
 
 def check_points(request: Request, nodes: Sequence[fmpq], on_pole: bool) -> list[fmpq]:
@@ -23,7 +25,8 @@ def check_points(request: Request, nodes: Sequence[fmpq], on_pole: bool) -> list
     differences = abs(request.delta12) + abs(request.delta34)
     reach = (request.order + request.delta_min + 2) * (8 + 2 * differences)
     inner = peaks(nodes, request.order, float(reach))
-    start = nodes[0] / 1024 if on_pole else fmpq(0)
+    on_zero = bool(nodes) and nodes[0] < _HUGGING
+    start = nodes[0] / 1024 if on_pole or on_zero else fmpq(0)
     # The limit Δ → ∞ is exact by construction. The last point would show it if it were not.
     return [start, *inner, *_cusps(request), max(inner) * 2**20]
 
@@ -59,7 +62,9 @@ def _error_at(target: Target, seeds: Seeds, delta: fmpq, bits: int) -> float:
             for m, (poly, value) in enumerate(zip(seeds.polynomials, jet, strict=True))
         ]
     with precision(48 + 2 * request.order):
-        rough = [+value for value in jet]
+        # A table's entries share their errors, so beside a zero of G its seeds need all their bits.
+        dips = any(abs(value) > abs(jet[0]) * _STEEP * (1 + delta) ** 3 for value in jet[1:])
+        rough = jet if dips else [+value for value in jet]
         true, errors = (from_jet(parameters, HALF, each, request.order) for each in (rough, misses))
     with precision(30):
         weights, levels = _levels(request.order, request.d == 1)

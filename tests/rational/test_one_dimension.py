@@ -35,3 +35,16 @@ def test_tables_are_read_back(tmp_path):
     assert load_tables(tmp_path) == {
         spin: rational_block(d=1, spin=spin, order=5, poles=6) for spin in (0, 1)
     }
+
+
+@pytest.mark.parametrize(
+    ("delta12", "delta34", "delta_min"),
+    [(2, 3, 0), (4, 5, 0), (2, 3 + fmpq(1, 10**20), 0), (2, 3, 1)],
+)
+def test_a_numerator_that_vanishes_at_or_beside_the_threshold(delta12, delta34, delta_min):
+    # 2F1(−1, 4; 2; z) = 1 − 2z is the block at Δ = 1, and a factor of its residue at Δ = 0.
+    block = rational_block(
+        d=1, spin=0, order=7, delta12=delta12, delta34=delta34, delta_min=delta_min, tolerance=1e-15
+    )
+    assert delta_min > 0 or len(block.poles) < 20
+    assert max(true_error(block, delta) for delta in sweep(block, 2)) < 1e-15
