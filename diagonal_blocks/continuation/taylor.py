@@ -52,7 +52,7 @@ class Taylor:
             residual = next(islice(residuals, more - 1, None))
             truncation = sum(map(abs, residual.coeffs()), fmpz(0)) / self.divisor
             count = len(terms) // width
-            if count < self.rate + self.order:
+            if not self.rate <= count - self.order:
                 truncation *= growth
             excess = _bit_length(truncation / (tolerance * growth)) if residual else 0
             if excess <= 0 or fmpz_poly(terms[-len(residual) :]).height_bits() <= _NOISE_BITS:

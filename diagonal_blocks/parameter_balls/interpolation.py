@@ -81,8 +81,6 @@ class _Budget:
 
     def _charge(self, work: float) -> None:
         self.left -= work
-
-        globals()["LEFT"] = self.left
         if self.left < 0:
             raise LimitError(
                 "at this point, enclosing the block over these balls is beyond the limit on "
