@@ -1,7 +1,7 @@
 """The series in balls, far below the unitarity bound."""
 
 import pytest
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, arb_poly, ctx, fmpq
 
 from diagonal_blocks import Block, LimitError, PoleError, series
 from diagonal_blocks.continuation import first_jet
@@ -49,3 +49,17 @@ def test_a_null_level_too_deep_for_exact_terms_is_refused():
     block = Block(d=3, delta=-3, spin=5000, delta12=2**-0.5, delta34=3**-0.5)
     with pytest.raises(LimitError, match="level 5005 can be null"):
         block.diagonal("1/2")
+
+
+def test_cauchy_covers_a_steep_tail(monkeypatch):
+    honest = first_jet._terms
+
+    def spoiled(reduced, radius, bits):
+        terms, tail = honest(reduced, radius, bits)
+        size = arb(2) ** -30
+        return terms + arb_poly([0] * 77 + [size / radius**77]), tail + size
+
+    monkeypatch.setattr(first_jet, "_terms", spoiled)
+    parameters = read_parameters(3, "5.3", 2, "0.4", "-0.3")
+    rough = first_jet.ball_jet(Series(parameters, "reduced"), fmpq(1, 2), 4, 100)
+    assert all(map(arb.contains, rough, series.jet(parameters, fmpq(1, 2), 4, 200)))

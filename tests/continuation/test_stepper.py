@@ -100,3 +100,12 @@ def test_the_residual_is_divided_by_the_least_leading_coefficient(monkeypatch):
     end = 1 - arb(2) ** -10
     disc = Equation([fmpz_poly([-1]), fmpz_poly([1000, -1000])]).disc(arb(0), end)
     assert advance(disc, [arb(1)], end, 10)[0].contains((1 - end) ** fmpq(-1, 1000))
+
+
+def test_initial_values_that_round_to_zero_still_grow(monkeypatch):
+    # y'' = 10⁴ y. The polynomial is zero, and too short for its remainders to cover the solution.
+    ctx.prec = 300
+    cut(monkeypatch, 0)
+    start = arb((15, -304))
+    disc = Equation([fmpz_poly([-(10**4)]), fmpz_poly([]), fmpz_poly([1])]).disc(arb(0), arb(1))
+    assert advance(disc, [start, arb(0)], arb(1), 200)[0].contains(start * arb(100).cosh())
