@@ -6,14 +6,13 @@ In a suitable unit many blocks share those errors, so only midpoints are compute
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from math import factorial, lcm
-from operator import ge, mul
 
 from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
 
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.derivatives.steps import across_steps, along_steps
 from diagonal_blocks.generated.casimir import eigenvalues
-from diagonal_blocks.kernel import stencil
+from diagonal_blocks.kernel import short_balls, stencil
 
 
 class Plan:
@@ -28,23 +27,22 @@ class Plan:
         if order > 1 and not diagonal_only:
             self._stencils.append(across_steps(d, a, b, t, order))
         self._errors = cache(self._compute_errors)
+        self._least = lru_cache(maxsize=16)(self._compute_least)
 
     def table(self, delta: fmpq, spin: fmpq, jet: Sequence[arb]) -> list[arb]:
         """The h[m, n] in the order of `index`, from finite balls around the first h[k, 0] / k!."""
         weights, size, values, unit = self._start(delta, spin, jet)
         # Polynomials are the quickest way to make many balls. No radius is zero, so none is cut.
-        balls = arb_poly(fmpz_poly(self._errors(size)[0])) * arb(0, 1)
+        balls = arb_poly(fmpz_poly(self._errors(size))) * arb(0, 1)
         balls += arb_poly(fmpz_poly(stencil.run(self._stencils, values, weights)))
         return list((balls * arb((1, -unit))).coeffs())
 
     def rounded(self, delta: fmpq, spin: fmpq, jet: Sequence[arb], prec: int) -> list[arb] | None:
         """The same with just over `prec` good bits each, or None unless all have that many."""
         weights, size, values, unit = self._start(delta, spin, jet)
-        width = (prec + 20) // 8
-        leading, codes = stencil.leading_bytes(self._stencils, values, weights, width)
-        if not all(map(ge, codes, self._errors(size)[1])):
-            return None
-        return list(map(mul, map(_scales(width, unit).__getitem__, codes), leading))
+        width = short_balls.width_for(prec)
+        least = self._least(size, width)
+        return short_balls.run(self._stencils, values, weights, least, width, unit)
 
     def _start(
         self, delta: fmpq, spin: fmpq, jet: Sequence[arb]
@@ -53,33 +51,16 @@ class Plan:
         size = _size(weights)
         return weights, size, *_whole(jet, size + self._nearness)
 
-    def _compute_errors(self, size: int) -> tuple[list[int], list[int]]:
-        """Bounds on the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`.
-
-        With them come the least codes of `leading_bytes` that drop more than these errors.
-        """
+    def _compute_errors(self, size: int) -> list[int]:
+        """Bounds on the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`."""
         slope = size + self._nearness
         bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
-        bounds = stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
-        return bounds, [(bound.bit_length() + 7) // 8 * 2 for bound in bounds]
+        return stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
+
+    def _compute_least(self, size: int, width: int) -> list[int]:
+        return short_balls.least_lengths(self._errors(size), width)
 
 
-class _Scales(dict[int, arb]):
-    """Code → ±2^(8 · bytes − unit), with the relative radius of a number of `width` bytes.
-
-    That number is at least 2^(8 · width − 8), and is off by less than 2.
-    """
-
-    def __init__(self, width: int, unit: int) -> None:
-        self._exponents = -unit, 9 - 8 * width - unit
-
-    def __missing__(self, code: int) -> arb:
-        (power, odd), (middle, radius) = divmod(code, 2), self._exponents
-        ball = self[code] = arb((1 - 2 * odd, 8 * power + middle), (1, 8 * power + radius))
-        return ball
-
-
-_scales = lru_cache(maxsize=16)(_Scales)
 plan = exact_cache(16)(Plan)
 
 
@@ -102,7 +83,10 @@ def _whole(jet: Sequence[arb], slope: int) -> tuple[list[int], int]:
     """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit."""
     radii = [value.rad().man_exp() for value in jet]
     room = [slope * k - int(e) - m.bit_length() for k, (m, e) in enumerate(radii) if m]
-    unit, values = min(room, default=ctx.prec) // 8 * 8, []  # few different units share `_scales`
+    unit, values = (
+        min(room, default=ctx.prec) // 8 * 8,
+        [],
+    )  # few different units share their scales
     for k, value in enumerate(jet):
         mantissa, exponent = map(int, value.mid().man_exp())
         shift = exponent + unit

@@ -15,11 +15,14 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.conventions.coordinates import Index, index
+from diagonal_blocks.conventions.crossing_point import HALF
+from diagonal_blocks.derivatives.row_products import RowProducts
 from diagonal_blocks.errors import require
 from diagonal_blocks.generated import derivatives as generated
 from diagonal_blocks.kernel.stencil import Column, Stencil
 
 _RING = fmpq_mpoly_ctx.get(("m", "n", "c2", "c4"))
+_LONG_ROWS = 10  # the order from which matrices are quicker than single steps
 
 
 @exact_cache(16)
@@ -37,7 +40,9 @@ def along_steps(
         factors = crossed(*arguments, power)
     else:
         factors = (generated.along_scalar if scalar else generated.along_spinning)(*arguments)
-    return _stencil({(-j, 0): p for j, p in enumerate(factors)}, order, range(seeds, order + 1))
+    places = range(seeds, order + 1)
+    terms = _terms({(-j, 0): p for j, p in enumerate(factors)}, order, places)
+    return _stencil(*terms, order, places)
 
 
 @exact_cache(16)
@@ -46,11 +51,18 @@ def across_steps(d: fmpq, a: fmpq, b: fmpq, t: fmpq, order: int, power: fmpq | i
     m, n, c2, _ = _RING.gens()
     arguments = m, n, d / 2 - 1, a, b, c2, t
     factors = generated.across_crossed(*arguments, power) if power else generated.across(*arguments)
-    return _stencil(factors, order, range(order + 1, len(index("ts", order))))
+    places = range(order + 1, len(index("ts", order)))
+    terms = _terms(factors, order, places)
+    steps = _stencil(*terms, order, places)
+    if t == HALF and not power and order >= _LONG_ROWS:
+        steps.shortcut = RowProducts(*terms, order)
+    return steps
 
 
-def _stencil(factors: Mapping[Index, Any], order: int, places: range) -> Stencil:
-    """Solve Σ factors[i, j] · h[m + i, n − j] = 0 for h[m, n] at each of these places."""
+def _terms(
+    factors: Mapping[Index, Any], order: int, places: range
+) -> tuple[list[list[int]], dict[tuple[Index, int], list[int]]]:
+    """Monomials in m and n at these places, and their multiples in each factor of 1, c2 or c4."""
     polynomials = [_RING.constant(0) + factor for factor in factors.values()]
     values = fmpq_poly([value for p in polynomials for value in p.coeffs()]).numer().coeffs()
     keys: list[Any] = [
@@ -62,15 +74,23 @@ def _stencil(factors: Mapping[Index, Any], order: int, places: range) -> Stencil
     whole: dict[tuple[Index, int], list[int]] = defaultdict(lambda: [0] * len(powers))
     for (at, i, j, of_c2, of_c4), value in zip(keys, values, strict=True):
         whole[at, of_c2 + 2 * of_c4][powers.index((i, j))] = int(value)
-    divisor = [-value for value in whole.pop(((0, 0), 0))]
+    return [_monomial(*power, order, places) for power in powers], dict(whole)
+
+
+def _stencil(
+    basis: list[list[int]], whole: dict[tuple[Index, int], list[int]], order: int, places: range
+) -> Stencil:
+    """Solve Σ factors[i, j] · h[m + i, n − j] = 0 for h[m, n] at each of these places."""
+    divisor = [-value for value in whole[(0, 0), 0]]
     # Terms without the denominators of a and b share a long factor with the divisor, which a
     # layer takes out. The other terms get a layer of their own, also with the weight 1.
     shared = gcd(*divisor)
     columns = (
         Column(layer or 3 * (gcd(shared, *row) << 16 < shared), _sources(at, order, places), row)
         for (at, layer), row in whole.items()
+        if at != (0, 0)
     )
-    return Stencil([_monomial(*power, order, places) for power in powers], divisor, columns)
+    return Stencil(basis, divisor, columns)
 
 
 @lru_cache(maxsize=128)

@@ -218,8 +218,9 @@ static int give(PyObject *list, PyObject *value) {
     return Py_XDECREF(value), status;
 }
 
-/* Append x to a list. With a `width`, append instead the leading bytes of |x|, and then twice the
- * number of bytes dropped, plus 1 if x < 0. `spare` lends its memory. */
+/* Append x to a list. With a `width`, append instead the leading bytes of |x|, made odd if those
+ * dropped are not all zero, and then 8k - 7 for k bytes in all, plus 1 if x < 0.
+ * `spare` lends its memory. */
 static int append(PyObject *list, const Number *x, Number *spare, size width) {
     int sign = negative(x) ? -1 : 1, bits = 0;
     clear(spare);
@@ -237,12 +238,16 @@ static int append(PyObject *list, const Number *x, Number *spare, size width) {
     while (count && !words[count - 1]) count--;
     size length = count ? 8 * count - __builtin_clzll(words[count - 1]) / 8 : 0;
     size dropped = width ? MAX(length - width, 0) : 0;
-    PyObject *bytes = PyBytes_FromStringAndSize((char *)words + dropped, length - dropped);
+    char *text = (char *)words;
+    size zeros = 0;
+    while (zeros < dropped && !text[zeros]) zeros++;
+    if (zeros < dropped) text[dropped] |= 1;
+    PyObject *bytes = PyBytes_FromStringAndSize(text + dropped, length - dropped);
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
     Py_XDECREF(bytes);
     if (!value || width || sign > 0) {
         TRY(give(list, value));
-        return width ? give(list, PyLong_FromSsize_t(2 * dropped + (sign < 0))) : 0;
+        return width ? give(list, PyLong_FromSsize_t(8 * length - 7 + (sign < 0))) : 0;
     }
     PyObject *negated = PyNumber_Negative(value);
     return Py_DECREF(value), give(list, negated);

@@ -13,15 +13,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate, chain, groupby, pairwise, repeat
 from math import gcd
-from operator import add, floordiv, itemgetter, mul, rshift
+from operator import add, floordiv, itemgetter, mul
 from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mat, fmpz_poly
 
 from diagonal_blocks.kernel import loading
 from diagonal_blocks.kernel.weights import reduced
-
-_ZERO = fmpz(0)
 
 
 class Column(NamedTuple):
@@ -33,7 +31,12 @@ class Column(NamedTuple):
 
 
 class Stencil:
-    """The divisor and each factor are given as a combination of the lists in `basis`."""
+    """The divisor and each factor are given as a combination of the lists in `basis`.
+
+    In Python a `shortcut`, given the values and weights, appends the same numbers sooner.
+    """
+
+    shortcut: Callable[[list[fmpz], Sequence[int]], None] | None = None
 
     def __init__(
         self, basis: Sequence[Sequence[int]], divisor: Sequence[int], columns: Iterable[Column]
@@ -99,47 +102,33 @@ def bounds(stencils: Sequence[Stencil], errors: list[int], weights: Sequence[int
     return _run(stencils, errors, weights, True)
 
 
-def leading_bytes(
-    stencils: Sequence[Stencil], values: list[int], weights: Sequence[int], width: int
-) -> tuple[list[Any], list[int]]:
-    """The first `width` bytes of the size of each result of `run`, and a code for the rest.
-
-    The code is twice the number of bytes dropped, plus 1 if the result is negative.
-    """
-    if width <= 0:
-        raise ValueError("at least one byte must be kept")
-    if loading.native is not None:
-        both = _native_run(stencils, values, weights, False, width)
-        return both[::2], both[1::2]
-    results = _python_run(stencils, values, weights, False)
-    spare = 8 * width - 7
-    shifts = [n - spare & -8 if n > spare else 0 for n in map(fmpz.bit_length, results)]
-    codes = [shift >> 2 | (x < _ZERO) for shift, x in zip(shifts, results, strict=True)]
-    return list(map(rshift, map(abs, results), shifts)), codes
-
-
 def _run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
 ) -> list[int]:
     if bound and min(*first, *weights) < 0:
         raise ValueError("a bound cannot be negative")
     if loading.native is None:
-        return list(map(int, _python_run(stencils, first, weights, bound)))
-    return first + _native_run(stencils, first, weights, bound, 0)
+        return list(map(int, python_run(stencils, first, weights, bound)))
+    return first + native_run(stencils, first, weights, bound, 0)
 
 
-def _python_run(
+def python_run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool
 ) -> list[fmpz]:
+    """All values of `run`, or of `bounds`."""
     values, divide = list(map(fmpz, first)), (lambda x, y: x // y + 2) if bound else floordiv
     for each in stencils:
-        each._append(values, list(map(fmpz, reduced(weights, each._contents))), divide, bound)
+        if each.shortcut and not bound:
+            each.shortcut(values, weights)
+        else:
+            each._append(values, list(map(fmpz, reduced(weights, each._contents))), divide, bound)
     return values
 
 
-def _native_run(
+def native_run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool, width: int
 ) -> list[int]:
+    """The new values; with a `width`, the leading bytes and a code for every value, in turns."""
     stages = tuple([(*each._native, reduced(weights, each._contents)) for each in stencils])
     ends = _single_ends(len(first) + sum([each.steps for each in stencils]))
     found: list[int] = loading.native.stencil(stages, first, ends, len(first), 1, bound, width)

@@ -73,7 +73,10 @@ def test_rounded_entries_hold_the_corners_or_are_refused(order, prec, seeds):
     exact = across(along(corner, parameters, t, order, solved), parameters, t, solved)
     balls = rounded_from_jet(parameters, t, jet, order, prec)
     if balls is None:
-        assert min(x.rel_accuracy_bits() for x in from_jet(parameters, t, jet, order)) < prec + 32
+        assert (
+            min(x.rel_accuracy_bits() for x in from_jet(parameters, t, jet, order))
+            < max(prec, 18) + 34
+        )
     else:
         assert all(ball.contains(arb(x)) for ball, x in zip(balls, exact.values(), strict=True))
         assert min(ball.rel_accuracy_bits() for ball in balls) >= prec + 2
@@ -81,7 +84,7 @@ def test_rounded_entries_hold_the_corners_or_are_refused(order, prec, seeds):
 
 def test_a_rounded_entry_needs_room_for_its_error_and_for_the_dropped_bytes():
     # The leading bytes are as small as they can be, and those dropped as large.
-    ctx.prec, middle = 200, 2**40 + 2**24 - 1
-    jet = [arb(middle * 2**-24, 2**-20)] * 2
+    ctx.prec, middle = 200, 2**56 + 2**25 - 1
+    jet = [arb(arb((middle, -24)), 2**-20)] * 2
     (ball, _) = rounded_from_jet(read_parameters(3, 3, 2), fmpq(1, 2), jet, 1, 4)
-    assert ball.contains(jet[0]) and ball.mid() == 2**16
+    assert ball.contains(jet[0]) and ball.mid() == 2**32

@@ -2,18 +2,21 @@
 
 import signal
 from contextlib import contextmanager, suppress
+from copy import copy
 from fractions import Fraction
 from math import comb
 from random import Random
 
 import pytest
-from flint import fmpz_poly
+from flint import fmpq, fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from diagonal_blocks.kernel import loading, stencil
+from diagonal_blocks.derivatives.steps import across_steps
+from diagonal_blocks.kernel import loading, short_balls, stencil
 from diagonal_blocks.kernel.stencil import Column, Stencil
 from diagonal_blocks.kernel.summed_series import MAX_TERMS, SummedSeries
+from tests.support import rationals
 
 NATIVE = loading.native
 compiled_only = pytest.mark.skipif(NATIVE is None, reason="the compiled kernel is not in use")
@@ -108,20 +111,39 @@ def test_stencils(random, digits):
 
 
 @many
-@given(random=randoms, width=st.integers(1, 40))
-def test_leading_bytes(random, width):
-    values = [integer(random, 8) for _ in range(30)] + [
-        0,
-        256**width,
-        -(256**width),
-        256**width - 1,
-    ]
-    copy = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
-    leading, codes = both(lambda: stencil.leading_bytes([copy], values, [1], width))
-    for value, kept, code in zip(2 * values, leading, codes, strict=True):
-        digits = abs(value).to_bytes(100).lstrip(b"\0")
-        assert kept == int.from_bytes(digits[:width])
-        assert divmod(code, 2) == (len(digits[width:]), value < 0)
+@given(random=randoms, width=st.integers(5, 40), unit=st.integers(-99, 99))
+def test_short_balls(random, width, unit):
+    top = 256**width
+    values = [(integer(random, 8) or 1) * top + integer(random, 3) % top for _ in range(30)]
+    values += [sign * (256 * top + k) for sign in (1, -1) for k in (0, 1, -1, 256, 2**16, 2**24)]
+    values = [value for value in values if abs(value) >= top]
+    same = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
+    errors = [(1 << (abs(x).bit_length() + 7) // 8 * 8 - 8 * width) - 1 for x in 2 * values]
+
+    def balls(errors):
+        least = short_balls.least_lengths(errors, width)
+        found = short_balls.run([same], values, [1], least, width, unit)
+        return found and [(ball.mid().man_exp(), ball.rad().man_exp()) for ball in found]
+
+    for value, error, parts in zip(2 * values, errors, both(lambda: balls(errors)), strict=True):
+        middle, radius = (int(m) * Fraction(2) ** (int(e) + unit) for m, e in parts)
+        assert abs(middle - value) + error <= radius < Fraction(abs(value), top >> 11)
+    errors[random.randrange(len(errors))] += 1
+    assert both(lambda: balls(errors)) is None
+
+
+@pytest.mark.parametrize("order", [10, 11, 24])
+@given(d=rationals(1.1, 7), a=rationals(-3, 3), b=rationals(-3, 3), random=randoms)
+def test_whole_rows_give_the_integers_of_single_steps(order, d, a, b, random):
+    steps = across_steps(d, a, b, fmpq(1, 2), order)
+    first = [integer(random, 6) for _ in range(order + 1)]
+    one = abs(integer(random, 2)) + 1
+    weights = one, integer(random, 2), 0, one
+    single = copy(steps)
+    single.shortcut = None
+    assert steps.shortcut is not None
+    rows = both(lambda: stencil.run([steps], first, weights))
+    assert rows == both(lambda: stencil.run([single], first, weights))
 
 
 def test_bounds_cover_both_their_own_rounding_and_that_of_the_run():

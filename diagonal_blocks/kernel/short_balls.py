@@ -1,0 +1,63 @@
+"""The results of stencils as balls with a chosen number of bits. See docs/proofs/kernel.md.
+
+The compiled kernel shortens each integer first, in a way that leaves the rounded ball as it is.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from operator import ge, mul
+
+from flint import arb, fmpz
+
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.kernel import loading, stencil
+
+
+def width_for(prec: int) -> int:
+    """Enough bytes for `prec` + 2 good bits, and for the 30 bits that FLINT reads for a size."""
+    return max((prec + 22) // 8, 5)
+
+
+def least_lengths(errors: Sequence[int], width: int) -> list[int]:
+    """The bits that integers need for these errors to lie below their first `width` bytes."""
+    return [(error.bit_length() + 7) // 8 * 8 + 8 * width - 7 for error in errors]
+
+
+def run(
+    stencils: Sequence[stencil.Stencil],
+    values: list[int],
+    weights: Sequence[int],
+    least: list[int],
+    width: int,
+    unit: int,
+) -> list[arb] | None:
+    """2^−`unit` times the results of `stencil.run`, or None if one lacks its `least_lengths`."""
+    scales = _scales(width, unit)
+    with precision(8 * width - 8):
+        if loading.native is None:
+            whole = stencil.python_run(stencils, values, weights, False)
+            long = all(map(ge, map(fmpz.bit_length, whole), least))
+            return list(map(scales[8 * width - 7].__mul__, whole)) if long else None
+        both = stencil.native_run(stencils, values, weights, False, width)
+        leading, codes = both[::2], both[1::2]
+        long = all(map(ge, codes, least))
+        return list(map(mul, map(scales.__getitem__, codes), leading)) if long else None
+
+
+class _Scales(dict[int, arb]):
+    """The factor for the first `width` bytes of an integer of k bytes, with its relative radius.
+
+    The key is 8k − 7, plus 1 if the integer is negative.
+    """
+
+    def __init__(self, width: int, unit: int) -> None:
+        self._width, self._unit = width, unit
+
+    def __missing__(self, code: int) -> arb:
+        length, negative = divmod(code + 7, 8)
+        power = 8 * (length - self._width) - self._unit
+        ball = self[code] = arb((1 - 2 * negative, power), (1, power + 9 - 8 * self._width))
+        return ball
+
+
+_scales = lru_cache(maxsize=16)(_Scales)
