@@ -80,4 +80,4 @@ def _solved(leading: arb, terms: list[tuple[arb, arb]]) -> arb:
 def guard_bits(parameters: Parameters, order: int) -> int:
     """An estimate of the bits that `from_jet` loses. A wrong one costs time, never rigour."""
     size = max(abs(parameters.delta).ceil().bit_length(), 4)
-    return 32 + order * (size + 1) // 2 + order**2 // 150
+    return 28 + order * (size + 1) // 2

@@ -7,9 +7,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block
-from diagonal_blocks.conventions.parameters import read_parameters
+from diagonal_blocks.conventions.parameters import Parameters, read_parameters
 from diagonal_blocks.derivatives import from_jet, jet_length, rounded_from_jet
 from diagonal_blocks.derivatives.any_ring import across, along
+from diagonal_blocks.derivatives.integer_table import Plan
 from tests.support import delivers, rationals
 
 
@@ -88,3 +89,13 @@ def test_a_rounded_entry_needs_room_for_its_error_and_for_the_dropped_bytes():
     jet = [arb(arb((middle, -24)), 2**-20)] * 2
     (ball, _) = rounded_from_jet(read_parameters(3, 3, 2), fmpq(1, 2), jet, 1, 4)
     assert ball.contains(jet[0]) and ball.mid() == 2**32
+
+
+def test_the_first_step_needs_the_bounds_on_both_eigenvalues():
+    # c2 and c4 are close below 4^20 and 16^20, and each seed is as far off as it may be.
+    size, t = 20, fmpq(1, 2)
+    parameters = Parameters(fmpq(3), fmpq(2**size - 3), fmpq(2**size - 5), fmpq(0), fmpq(0))
+    bounds = Plan(parameters.d, parameters.a, parameters.b, t, 4, 4, True)._errors(size)
+    seeds = [[fmpq(bounds[k] * (j == k)) for j in range(4)] for k in range(4)]
+    worst = sum(abs(along(seed, parameters, t, 4, solved)[4]) for seed in seeds)
+    assert worst <= bounds[4] < worst * fmpq(1001, 1000)
