@@ -218,10 +218,10 @@ static int give(PyObject *list, PyObject *value) {
     return Py_XDECREF(value), status;
 }
 
-/* Append x to a list. With a `width`, append instead the leading bytes of |x|, made odd if those
- * dropped are not all zero, and then 8k - 7 for k bytes in all, plus 1 if x < 0.
+/* Append x to a list. With a `slot`, write there instead the leading `width` bytes of |x|, made odd
+ * if those dropped are not all zero, and append 8k - 7 for k bytes in all, plus 1 if x < 0.
  * `spare` lends its memory. */
-static int append(PyObject *list, const Number *x, Number *spare, size width) {
+static int append(PyObject *list, const Number *x, Number *spare, char *slot, size width) {
     int sign = negative(x) ? -1 : 1, bits = 0;
     clear(spare);
     TRY(reserve(spare, x->length + 1));
@@ -237,18 +237,17 @@ static int append(PyObject *list, const Number *x, Number *spare, size width) {
     words[count++] = word, spare->length = count;
     while (count && !words[count - 1]) count--;
     size length = count ? 8 * count - __builtin_clzll(words[count - 1]) / 8 : 0;
-    size dropped = width ? MAX(length - width, 0) : 0;
-    char *text = (char *)words;
-    size zeros = 0;
-    while (zeros < dropped && !text[zeros]) zeros++;
-    if (zeros < dropped) text[dropped] |= 1;
-    PyObject *bytes = PyBytes_FromStringAndSize(text + dropped, length - dropped);
+    const char *text = (char *)words;
+    if (slot) {
+        size dropped = MAX(length - width, 0), zeros = 0;
+        while (zeros < dropped && !text[zeros]) zeros++;
+        memcpy(slot, text + dropped, length - dropped), slot[0] |= zeros < dropped;
+        return give(list, PyLong_FromSsize_t(8 * length - 7 + (sign < 0)));
+    }
+    PyObject *bytes = PyBytes_FromStringAndSize(text, length);
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
     Py_XDECREF(bytes);
-    if (!value || width || sign > 0) {
-        TRY(give(list, value));
-        return width ? give(list, PyLong_FromSsize_t(8 * length - 7 + (sign < 0))) : 0;
-    }
+    if (!value || sign > 0) return give(list, value);
     PyObject *negated = PyNumber_Negative(value);
     return Py_DECREF(value), give(list, negated);
 }
@@ -343,7 +342,11 @@ static inline size word_at(const char *words, size index) {
 }
 
 /* Value v is a polynomial, with coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
-typedef struct { const char *ends; size known, count, span, width; int bound; } Layout;
+typedef struct { const char *ends; char *slots; size known, count, span, width; int bound; } Layout;
+
+static inline char *slot_of(const Layout *at, size i) {
+    return at->slots ? at->slots + i * at->width : NULL;
+}
 
 static int run_stage(Call *call, Layout *at, PyObject *stage) {
     PyObject *capsule, *weights;
@@ -390,7 +393,7 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
             TRY(flush(sum));
             TRY(divide(u + first + k, total, divisor));
             if (at->bound) TRY(add(u + first + k, &zero, 0, 2));
-            TRY(append(call->result, u + first + k, total, at->width));
+            TRY(append(call->result, u + first + k, total, slot_of(at, first + k), at->width));
             TRY(PyErr_CheckSignals());
         }
     }
@@ -403,16 +406,22 @@ static int run_stencil(Call *call, PyObject *arguments) {
     TRY(PyArg_ParseTuple(arguments, "O!O!y#nnpn", &PyTuple_Type, &stages, &PyList_Type, &values,
                          &at.ends, &at.count, &at.known, &at.span, &at.bound, &at.width) - 1);
     at.count = at.count / 4 - 1;
-    REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0 && at.width >= 0,
-            "the values have no layout");
+    REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
+    REQUIRE(0 <= at.width && at.width <= MAX_COUNT, "the width is out of range");
     for (size v = 0; v < at.count; v++)
         REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
     REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the layout does not fit");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
     if (!(call->result = PyList_New(0))) return -1;
     TRY(create(&call->sums, 1));
-    for (size i = 0; at.width && i < PyList_Size(values); i++)
-        TRY(append(call->result, call->values.at + i, call->sums.at, at.width));
+    if (at.width) { /* the result starts with a slot for each value */
+        size room = call->values.count * at.width;
+        TRY(give(call->result, PyBytes_FromStringAndSize(NULL, room)));
+        memset(at.slots = PyBytes_AsString(PyList_GetItem(call->result, 0)), 0, room);
+        for (size i = 0; i < PyList_Size(values); i++)
+            TRY(append(call->result, call->values.at + i, call->sums.at, slot_of(&at, i),
+                       at.width));
+    }
     for (size i = 0; i < PyTuple_Size(stages); i++)
         TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));
     return 0;
@@ -529,7 +538,7 @@ static int run_series(Call *call, PyObject *arguments) {
     }
     TRY(add_to_taylor(call, u, n - n % BATCH, n));
     if (!(call->result = Py_BuildValue("[n]", n))) return -1;
-    for (size k = 0; k < count; k++) TRY(append(call->result, call->sums.at + k, total, 0));
+    for (size k = 0; k < count; k++) TRY(append(call->result, call->sums.at + k, total, NULL, 0));
     return 0;
 }
 

@@ -5,12 +5,15 @@ The compiled kernel shortens each integer first, in a way that leaves the rounde
 
 from collections.abc import Sequence
 from functools import lru_cache
-from operator import ge, mul
+from itertools import repeat
+from operator import ge, mul, rshift
 
 from flint import arb, fmpz
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.kernel import loading, stencil
+
+_HALVINGS = 4
 
 
 def width_for(prec: int) -> int:
@@ -38,10 +41,31 @@ def run(
             whole = stencil.python_run(stencils, values, weights, False)
             long = all(map(ge, map(fmpz.bit_length, whole), least))
             return list(map(scales[8 * width - 7].__mul__, whole)) if long else None
-        both = stencil.native_run(stencils, values, weights, False, width)
-        leading, codes = both[::2], both[1::2]
-        long = all(map(ge, codes, least))
-        return list(map(mul, map(scales.__getitem__, codes), leading)) if long else None
+        slots, *codes = stencil.native_run(stencils, values, weights, False, width)
+        if not all(map(ge, codes, least)):
+            return None
+        return list(map(mul, map(scales.__getitem__, codes), _unpacked(slots, width)))
+
+
+def _unpacked(slots: bytes, width: int) -> list[fmpz]:
+    """The numbers in slots of `width` bytes, then perhaps some zeros.
+
+    It is quicker to hand FLINT a few long numbers, and let it halve them.
+    """
+    size = width << _HALVINGS
+    parts = [
+        fmpz(int.from_bytes(slots[i : i + size], "little")) for i in range(0, len(slots), size)
+    ]
+    for bits, mask in _halves(width):
+        whole, parts = parts, parts * 2
+        parts[::2], parts[1::2] = map(mask.__and__, whole), map(rshift, whole, repeat(bits))
+    return parts
+
+
+@lru_cache(maxsize=4)
+def _halves(width: int) -> list[tuple[int, fmpz]]:
+    sizes = [8 * width << k for k in reversed(range(_HALVINGS))]
+    return [(bits, (fmpz(1) << bits) - 1) for bits in sizes]
 
 
 class _Scales(dict[int, arb]):
