@@ -77,16 +77,11 @@ class DerivativeTable(Mapping[tuple[int, int], arb]):
         return table_html(self, self.coords, self.at, self.order)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Balls do not pickle, so they travel as mantissas and exponents.
-        at = self.at if isinstance(self.at, fmpq) else _pack(self.at)
-        packed = [_pack(value) for value in self._values]
-        return _restore, (packed, self.order, at, self.coords, self.prec, self._diagonal_only)
-
-
-def _pack(ball: arb) -> tuple[Any, Any]:
-    return ball.mid().man_exp(), ball.rad().man_exp()
+        settings = self.order, self.at, self.coords, self.prec, self._diagonal_only
+        return DerivativeTable, (list(self._values), *settings)
 
 
 def _restore(packed: list[Any], order: int, at: Any, *rest: Any) -> DerivativeTable:
+    """Pickles of release 0.1 name this function, and hold mantissas and exponents."""
     point = at if isinstance(at, fmpq) else arb(*at)
     return DerivativeTable([arb(*ball) for ball in packed], order, point, *rest)
