@@ -50,7 +50,8 @@ def test_balls_are_identical(at):
     def table():
         plan.cache_clear()  # it keeps the radii
         block = diagonal_blocks.Block(d="3.5", delta="7.31", spin=3, delta12="-0.89", delta34="0.3")
-        return block.derivatives(19, at=at).__reduce__()
+        balls = block.derivatives(19, at=at).values()
+        return [(ball.mid().man_exp(), ball.rad().man_exp()) for ball in balls]
 
     both(table)
 
