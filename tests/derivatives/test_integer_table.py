@@ -1,16 +1,19 @@
 """The shared radii hold the exact recursion from any corner of the seeds' balls."""
 
+from itertools import product
 from math import factorial
 
+import pytest
 from flint import arb, ctx, fmpq
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from diagonal_blocks import Block
+from diagonal_blocks.arithmetic.balls import exact_value
 from diagonal_blocks.conventions.parameters import Parameters, read_parameters
 from diagonal_blocks.derivatives import from_jet, jet_length, rounded_from_jet
 from diagonal_blocks.derivatives.any_ring import across, along
-from diagonal_blocks.derivatives.integer_table import Plan
+from diagonal_blocks.derivatives.integer_table import Plan, _size, _weights
 from tests.support import delivers, rationals
 
 
@@ -99,3 +102,47 @@ def test_the_first_step_needs_the_bounds_on_both_eigenvalues():
     seeds = [[fmpq(bounds[k] * (j == k)) for j in range(4)] for k in range(4)]
     worst = sum(abs(along(seed, parameters, t, 4, solved)[4]) for seed in seeds)
     assert worst <= bounds[4] < worst * fmpq(1001, 1000)
+
+
+def test_the_size_bounds_each_eigenvalue():
+    for bits, sign in product(range(40), (1, -1)):
+        value = sign * (2**bits - fmpq(1, 3))
+        assert abs(value) < 4 ** _size(_weights(value, fmpq(1, 5)))
+        assert abs(value) < 16 ** _size(_weights(fmpq(1, 5), value))
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        (3, "1.4", 0),
+        (3, 10**6, 5000),
+        (1000, 500, 207),  # c4 is far larger than the square of c2
+        (3, 3, 2, "-90.123456789", "70.987654321"),  # long denominators get a layer of their own
+    ],
+    ids=str,
+)
+def test_one_seed_at_a_time_uses_all_its_room(numbers):
+    ctx.prec, parameters, t, order = 2000, read_parameters(*numbers), fmpq(1, 2), 6
+    count = jet_length(parameters, order)
+    middle = arb((2**400 - 1, -200))  # rounding it down loses nearly a whole unit
+    # The unit moves in whole bytes, so one radius of the eight just fits.
+    for k, exponent, sign in product(range(count), range(-28, -20), (1, -1)):
+        radii = [(2**20 - 1) * (j == k) for j in range(count)]
+        jet = [arb(middle, (radius, exponent)) for radius in radii]
+        corner = [
+            (exact_value(middle) + sign * radius * fmpq(2) ** exponent) * factorial(j)
+            for j, radius in enumerate(radii)
+        ]
+        exact = across(along(corner, parameters, t, order, solved), parameters, t, solved)
+        rounded = [rounded_from_jet(parameters, t, jet, order, prec) for prec in range(1, 260, 8)]
+        assert rounded[0] and not rounded[-1]
+        for balls in (from_jet(parameters, t, jet, order), [*filter(None, rounded)][-1]):
+            for ball, x in zip(balls, exact.values(), strict=True):
+                assert abs(exact_value(ball.mid()) - x) <= exact_value(ball.rad())
+
+
+@pytest.mark.parametrize("seed", [arb.nan(), arb(1, arb.pos_inf())])
+def test_a_seed_without_bounds_gives_entries_without_bounds(seed):
+    parameters, t, jet = read_parameters(3, "1.4", 0), fmpq(1, 2), [seed, arb(1), arb(1)]
+    assert rounded_from_jet(parameters, t, jet, 2, 20) is None
+    assert [ball.is_finite() for ball in from_jet(parameters, t, jet, 2)] == [0, 1, 1, 0]

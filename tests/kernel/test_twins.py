@@ -8,11 +8,13 @@ from math import comb
 from random import Random
 
 import pytest
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpz, fmpz_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from diagonal_blocks.derivatives.row_products import RowProducts
 from diagonal_blocks.derivatives.steps import across_steps
+from diagonal_blocks.errors import BlockError
 from diagonal_blocks.kernel import loading, short_balls, stencil
 from diagonal_blocks.kernel.stencil import Column, Stencil
 from diagonal_blocks.kernel.summed_series import MAX_TERMS, SummedSeries
@@ -132,6 +134,44 @@ def test_short_balls(random, width, unit):
     assert both(lambda: balls(errors)) is None
 
 
+@pytest.mark.parametrize("prec", [1, 9, 10, 17, 18, 25, 26, 64])
+def test_short_balls_have_the_same_radii_at_any_accuracy(prec):
+    # A leading byte of 1 leaves the fewest bits, and FLINT takes a radius from the first 30.
+    random, width = Random(prec), short_balls.width_for(prec)
+    values = [sign * (2**200 + random.getrandbits(200)) for sign in (1, -1) * 20]
+    least = short_balls.least_lengths([1] * len(values), width)
+
+    def balls():
+        found = short_balls.run([], values, [1], least, width, 0)
+        assert min(ball.rel_accuracy_bits() for ball in found) >= prec + 2
+        return [(ball.mid().man_exp(), ball.rad().man_exp()) for ball in found]
+
+    both(balls)
+
+
+@compiled_only
+@pytest.mark.parametrize("width", [1, 5, 8, 9, 40])
+def test_slots_hold_the_leading_bytes_of_long_and_short_integers(width):
+    values = [sign * (2**k + j) for k in range(250) for j in (-1, 0, 1) for sign in (1, -1)]
+    same = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
+    slots, *codes = stencil.native_run([same], values, [1], False, width)
+    assert len(slots) == width * len(codes)
+    for i, (value, code) in enumerate(zip(2 * values, codes, strict=True)):
+        length = (abs(value).bit_length() + 7) // 8
+        kept, dropped = divmod(abs(value), 256 ** max(length - width, 0))
+        assert slots[i * width : (i + 1) * width] == (kept | (dropped > 0)).to_bytes(
+            width, "little"
+        )
+        assert code == 8 * length - 7 + (value < 0)
+
+
+@compiled_only
+@pytest.mark.parametrize("width", [-1, 2**62])
+def test_a_width_out_of_range_is_refused(width):
+    with pytest.raises(ValueError, match="width"):
+        stencil.native_run([], [1], [1], False, width)
+
+
 @pytest.mark.parametrize("order", [10, 11, 24])
 @given(d=rationals(1.1, 7), a=rationals(-3, 3), b=rationals(-3, 3), random=randoms)
 def test_whole_rows_give_the_integers_of_single_steps(order, d, a, b, random):
@@ -144,6 +184,13 @@ def test_whole_rows_give_the_integers_of_single_steps(order, d, a, b, random):
     assert steps.shortcut is not None
     rows = both(lambda: stencil.run([steps], first, weights))
     assert rows == both(lambda: stencil.run([single], first, weights))
+
+
+def test_whole_rows_refuse_terms_that_are_not_whole():
+    # The step is 2 h[m, n] + h[m − 1, n] = c2 h[m, n − 1].
+    rows = RowProducts([[1, 1]], {((0, 0), 0): [2], ((-1, 0), 0): [1], ((0, 1), 1): [-1]}, 3)
+    with pytest.raises(BlockError, match="integer entries"):
+        rows([fmpz(1)] * 4, (1, 1, 0, 1))
 
 
 def test_bounds_cover_both_their_own_rounding_and_that_of_the_run():
