@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 from flint import ctx
@@ -28,6 +29,9 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # A shell's background job ignores Ctrl-C, and so would each process that a test interrupts.
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     if config.getoption("--require-kernel") and not diagonal_blocks.compiled:
         raise pytest.UsageError("the compiled kernel is not in use: run python build_kernel.py")
 
