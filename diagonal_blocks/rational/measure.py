@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import factorial
+from math import factorial, inf
 from operator import mul
 
 from flint import arb, fmpq
@@ -18,6 +18,8 @@ from diagonal_blocks.rational.request import Request
 _BESIDE = fmpq(1, 7 * 2**20)  # at special Δ the block itself may vanish
 _HUGGING = fmpq(1, 2**64)  # a node this near the threshold may stand for a zero of G on it
 _STEEP = 2**24  # derivatives this far above Δ³ G show a zero nearby
+_MORE_BITS = (0, 1, 2, 4, 8, 16)  # for each order of the table, in successive attempts
+_SHARP_BITS = 5
 
 
 def check_points(request: Request, nodes: Sequence[fmpq], on_pole: bool) -> list[fmpq]:
@@ -49,34 +51,44 @@ def _cusps(request: Request) -> list[fmpq]:
 
 def largest_error(target: Target, seeds: Seeds, points: Sequence[fmpq], bits: int) -> float:
     """The error that docs/rational.md defines, at these values of Δ − delta_min."""
-    return max(_error_at(target, seeds, target.request.delta_min + x, bits) for x in points)
+    request, worst = target.request, 0.0
+    for delta in (request.delta_min + x for x in points):
+        # High orders at large Δ lose many bits, and radii must not pass for errors of the fit.
+        for more in _MORE_BITS:
+            ball = _error_at(target, seeds, delta, bits, more * (request.order + 16))
+            with precision(30):
+                error = float(ball.upper()) if ball.is_finite() else inf
+            if error <= worst or ball.rel_accuracy_bits() >= _SHARP_BITS:
+                break
+        worst = max(worst, error)
+    return worst
 
 
-def _error_at(target: Target, seeds: Seeds, delta: fmpq, bits: int) -> float:
+def _error_at(target: Target, seeds: Seeds, delta: fmpq, bits: int, extra: int) -> arb:
     """The recursions are linear, so they take the errors of the seeds to those of the table."""
     request = target.request
-    parameters, jet = request.family.at(delta), target.jet(delta, bits)
-    with precision(bits):
+    parameters, jet = request.family.at(delta), target.jet(delta, bits + extra)
+    with precision(bits + extra):
         misses = [
             arb(poly(delta)) / (seeds.scale * factorial(m)) - value
             for m, (poly, value) in enumerate(zip(seeds.polynomials, jet, strict=True))
         ]
-    with precision(48 + 2 * request.order):
+    with precision(48 + 2 * request.order + extra):
         # A table's entries share their errors, so beside a zero of G its seeds need all their bits.
         dips = any(abs(value) > abs(jet[0]) * _STEEP * (1 + delta) ** 3 for value in jet[1:])
         rough = jet if dips else [+value for value in jet]
         true, errors = (from_jet(parameters, HALF, each, request.order) for each in (rough, misses))
     with precision(30):
         weights, levels = _levels(request.order, request.d == 1)
-        lower = list(map(arb.abs_lower, map(mul, true, weights)))
-        upper = list(map(arb.abs_upper, map(mul, errors, weights)))
+        sizes, misses = (list(map(abs, map(mul, each, weights))) for each in (true, errors))
         worst = size = arb(0)
         for level in levels:
-            size = max(size, *map(lower.__getitem__, level))
-            if size == 0:
-                return float("inf")
-            worst = max(worst, (max(map(upper.__getitem__, level)) / size).upper())
-    return float(worst)
+            size = max(size, *map(sizes.__getitem__, level), key=arb.upper)
+            if not size > 0:
+                return arb("nan")
+            error = max(map(misses.__getitem__, level), key=arb.upper)
+            worst = max(worst, error / size, key=arb.upper)
+    return worst
 
 
 @lru_cache(maxsize=8)

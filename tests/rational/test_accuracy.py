@@ -67,6 +67,14 @@ def test_the_estimate_is_close_with_few_poles(name, count):
     assert block.error_estimate / 2 < worst < block.error_estimate * 2
 
 
+@pytest.mark.parametrize(("spin", "order"), [(0, 59), (88, 47)])
+def test_the_estimate_is_close_at_high_order(spin, order):
+    """There a table loses so many bits that its radii can exceed the error of the fit."""
+    block = make((3, spin, 0, 0), order=order, poles=12)
+    worst = max(true_error(block, delta, prec=128) for delta in sweep(block, 4))
+    assert block.error_estimate / 2 < worst < block.error_estimate * 1.5
+
+
 @pytest.mark.parametrize("record", UNITARY, ids=lambda record: record["name"])
 def test_reference_tables_from_the_gegenbauer_expansion(record):
     family = [record[name] for name in ("d", "spin", "delta12", "delta34")]
