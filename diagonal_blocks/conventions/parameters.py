@@ -1,6 +1,7 @@
 """The exact numbers that name a block."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -64,12 +65,20 @@ def read_parameters(
 ) -> Parameters:
     """Parameters from the numbers that a user gives."""
     return Parameters(
-        parameter(d, "d"),
+        _remembered(d, "d"),
         parameter(delta, "delta"),
-        parameter(spin, "spin"),
-        parameter(delta12, "delta12") / -2,
-        parameter(delta34, "delta34") / 2,
+        _remembered(spin, "spin"),
+        _remembered(delta12, "delta12") / -2,
+        _remembered(delta34, "delta34") / 2,
     )
+
+
+def _remembered(value: object, name: str) -> fmpq:
+    """A scan repeats these arguments. Other types can be equal and yet be read differently."""
+    return (_cached if type(value) in (int, str) else parameter)(value, name)
+
+
+_cached = lru_cache(maxsize=64)(parameter)
 
 
 class Family(NamedTuple):

@@ -5,26 +5,28 @@ With r_n the column (h[0, n], h[1, n], …), the recursion reads
     k_n W r_n = (A_n + c2 κ) r_(n−1) + B_n r_(n−2),
 
 with numbers k_n and κ. At t = 1/2 the triangular W has integer entries and ones on its diagonal, so
-rounding each step down is the same as rounding W r_n down. FLINT's matrices do the rest.
+rounding each step down is the same as rounding W r_n down. FLINT's matrices give the right side.
+W = (1 + L₁)(1 + L₂), where L_k is its k-th lower diagonal, so two products for each entry undo it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import repeat
-from operator import floordiv
-from typing import Any, NamedTuple
+from operator import floordiv, mod, mul
+from typing import NamedTuple
 
 from flint import fmpz, fmpz_mat
 
 from diagonal_blocks.conventions.coordinates import Index
 from diagonal_blocks.errors import require
 
+_ZERO = fmpz(0)
+
 
 class _Row(NamedTuple):
     previous: fmpz_mat  # A_n, with two rows of zeros that make it square
     earlier: fmpz_mat  # B_n, likewise
     divisor: fmpz  # k_n
-    inverse: fmpz_mat  # of W, with two columns of zeros
+    lower: list[tuple[fmpz, fmpz]]  # W[m, m − 1] and W[m, m − 2]
 
 
 class RowProducts:
@@ -44,9 +46,14 @@ class RowProducts:
         previous, earlier = fmpz_mat(len(values), 1, values), fmpz_mat(len(values) + 2, 1)
         for row in rows:
             total = (row.previous * previous + row.earlier * earlier) * bottom + previous * top
-            rounded = list(map(floordiv, total.entries(), repeat(row.divisor * bottom)))
-            previous, earlier = row.inverse * fmpz_mat(len(rounded), 1, rounded), previous
-            values += previous.entries()
+            divisor, column = row.divisor * bottom, []
+            half = h1 = h2 = _ZERO
+            for entry, (w1, w2) in zip(total.entries(), row.lower, strict=False):
+                half = entry // divisor - w1 * half
+                h1, h2 = half - w2 * h2, h1
+                column.append(h1)
+            previous, earlier = fmpz_mat(len(column), 1, column), previous
+            values += column
 
     @cached_property
     def _rows(self) -> tuple[fmpz, list[_Row]]:
@@ -57,26 +64,21 @@ class RowProducts:
 
 
 def _matrices(factors: Mapping[Index, list[fmpz]], order: int) -> Iterator[_Row]:
-    start, inverse = 0, _inverse_weight(factors, order - 1)
+    start, lower = 0, _lower_weights(factors, order - 1)
     for size in range(order - 1, 0, -2):
         bands = {back: fmpz_mat(size + 2, size + 2 * back) for back in (1, 2)}
         for (i, back), factor in factors.items():
             for m in range(max(-i, 0), size if back else 0):
                 bands[back][m, m + i] = factor[start + m]
-        block = fmpz_mat([row[: size + 2] for row in inverse[:size]])
-        yield _Row(bands[1], bands[2], -factors[0, 0][start], block)
+        yield _Row(bands[1], bands[2], -factors[0, 0][start], lower[:size])
         start += size
 
 
-def _inverse_weight(factors: Mapping[Index, list[fmpz]], size: int) -> list[list[Any]]:
-    """W⁻¹ for the longest row. W is the same for each n, but for its size."""
-    lower = {-i: factor for (i, back), factor in factors.items() if i < 0 and not back}
-    rows: list[fmpz_mat] = []
-    for m, divisor in enumerate(factors[0, 0][:size]):
-        row = fmpz_mat(1, size + 2)
-        row[0, m] = 1
-        for k, factor in lower.items():
-            require(factor[m] % divisor == 0, "W has integer entries")
-            row -= rows[m - k] * (factor[m] // divisor) if k <= m else 0 * row
-        rows.append(row)
-    return [row.entries() for row in rows]
+def _lower_weights(factors: Mapping[Index, list[fmpz]], size: int) -> list[tuple[fmpz, fmpz]]:
+    """For the longest row. W is the same for each n, but for its size."""
+    require({i for i, back in factors if not back} == {0, -1, -2, -3}, "W has four diagonals")
+    divisor, *lower = (factors[-k, 0][:size] for k in range(4))
+    require(not any(any(map(mod, each, divisor)) for each in lower), "W has integer entries")
+    w1, w2, w3 = (list(map(floordiv, each, divisor)) for each in lower)
+    require(w3[1:] == list(map(mul, w1[1:], w2)), "W is a product of two simpler matrices")
+    return list(zip(w1, w2, strict=True))

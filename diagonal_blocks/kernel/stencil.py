@@ -9,7 +9,7 @@ to the values. docs/proofs/kernel.md bounds the roundings.
 
 from array import array
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import accumulate, chain, groupby, pairwise, repeat
 from math import gcd
@@ -61,6 +61,16 @@ class Stencil:
         return (fmpz_mat(self._rows) * fmpz_mat(list(map(list, self._basis)))).tolist()
 
     @cached_property
+    def _magnitudes(self) -> list[list[fmpz]]:
+        return [list(map(abs, row)) for row in self._factors]
+
+    @cached_property
+    def _groups(self) -> list[tuple[int, list[tuple[int, Sequence[int]]]]]:
+        """For each layer in use, the place in `_factors` and the sources of each column."""
+        groups = groupby(enumerate(self._sources, 1), lambda column: self._layers[column[0] - 1])
+        return [(layer, list(columns)) for layer, columns in groups]
+
+    @cached_property
     def _native(self) -> tuple[Any, bytes, bytes]:
         rows, basis = list(chain(*self._rows)), list(chain(*self._basis))
         factors = loading.native.product(basis, rows, len(self._basis))
@@ -73,20 +83,18 @@ class Stencil:
         divide: Callable[[Any, Any], Any],
         absolute: bool = False,
     ) -> None:
-        divisors, *factors = ([*map(abs, row)] if absolute else row for row in self._factors)
+        factors, value = self._magnitudes if absolute else self._factors, values.__getitem__
         # Lazy iterators over the growing list keep the whole loop out of the interpreter.
-        parts: list[Iterator[Any]] = []
-        columns = zip(self._layers, self._sources, factors, strict=True)
-        for layer, group in groupby(columns, itemgetter(0)):
-            terms = [(map(values.__getitem__, sources), row) for _, sources, row in group]
-            weight = weights[layer]
-            if len(terms) == 1:  # then it is cheaper to multiply the short numbers first
-                parts.append(map(mul, terms[0][0], _scaled(iter(terms[0][1]), weight)))
+        parts: list[Iterable[Any]] = []
+        for layer, columns in self._groups:
+            if len(columns) == 1:  # then it is cheaper to multiply the short numbers first
+                ((k, sources),) = columns
+                parts.append(map(mul, map(value, sources), _scaled(factors[k], weights[layer])))
             else:
-                parts.append(_scaled(_added([map(mul, *term) for term in terms]), weight))
-        deque(
-            map(values.append, map(divide, _added(parts), _scaled(iter(divisors), weights[0]))), 0
-        )
+                terms = [map(mul, map(value, sources), factors[k]) for k, sources in columns]
+                parts.append(_scaled(_added(terms), weights[layer]))
+        results = map(divide, _added(parts), _scaled(factors[0], weights[0]))
+        deque(map(values.append, results), 0)
 
 
 def run(stencils: Sequence[Stencil], values: list[int], weights: Sequence[int]) -> list[int]:
@@ -174,9 +182,9 @@ def _single_ends(count: int) -> bytes:
     return array("I", range(count + 1)).tobytes()
 
 
-def _added(streams: Sequence[Iterator[Any]]) -> Iterator[Any]:
+def _added(streams: Sequence[Iterable[Any]]) -> Iterable[Any]:
     return reduce(partial(map, add), streams)
 
 
-def _scaled(stream: Iterator[Any], weight: Any) -> Iterator[Any]:
+def _scaled(stream: Iterable[Any], weight: Any) -> Iterable[Any]:
     return stream if weight == 1 else map(mul, stream, repeat(weight))

@@ -58,7 +58,7 @@ class SummedSeries:
 
     def _terms(self, weights: Sequence[int], head: list[int], bits: int, most: int) -> list[int]:
         order, depth = self._order, self._depth
-        table = [sum(map(mul, weights, column)) for column in zip(*self._layers, strict=True)]
+        table = [sum(map(mul, weights, column)) for column in self._columns]
         leading, *others = (table[at : at + depth] for at in range(0, len(table), depth))
         terms = [0] * order + head
         # Lazy iterators over the growing list keep the arithmetic out of the interpreter.
@@ -74,6 +74,10 @@ class SummedSeries:
             if term.bit_length() <= bits and max(map(int.bit_length, terms[-order:])) <= bits:
                 break
         return terms[order:]
+
+    @cached_property
+    def _columns(self) -> list[tuple[int, ...]]:
+        return list(zip(*self._layers, strict=True))
 
     @cached_property
     def _native(self) -> object:

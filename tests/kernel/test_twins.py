@@ -186,10 +186,15 @@ def test_whole_rows_give_the_integers_of_single_steps(order, d, a, b, random):
     assert rows == both(lambda: stencil.run([single], first, weights))
 
 
-def test_whole_rows_refuse_terms_that_are_not_whole():
-    # The step is 2 h[m, n] + h[m − 1, n] = c2 h[m, n − 1].
-    rows = RowProducts([[1, 1]], {((0, 0), 0): [2], ((-1, 0), 0): [1], ((0, 1), 1): [-1]}, 3)
-    with pytest.raises(BlockError, match="integer entries"):
+@pytest.mark.parametrize(
+    ("diagonals", "cause"),
+    [([2, 1, 0, 0], "integer entries"), ([1, 1, 0], "four diagonals"), ([1, 1, 1, 0], "a product")],
+)
+def test_whole_rows_refuse_other_steps(diagonals, cause):
+    # The step is Σ diagonals[k] h[m − k, n] = c2 h[m, n − 1].
+    factors = {((-k, 0), 0): [factor] for k, factor in enumerate(diagonals)}
+    rows = RowProducts([[1, 1]], factors | {((0, 1), 1): [-1]}, 3)
+    with pytest.raises(BlockError, match=cause):
         rows([fmpz(1)] * 4, (1, 1, 0, 1))
 
 
