@@ -427,6 +427,39 @@ static int run_stencil(Call *call, PyObject *arguments) {
     return 0;
 }
 
+/* ---- short_balls.py. Its numbers are FLINT's, so they meet only Python's operators here. ---- */
+
+typedef struct { PyObject *masks, *shifts, *scales, *codes, *list; size depth, count, done; } Slots;
+
+/* Halve a number down to its slots, and append each times the scale of its code. Depth first, so
+ * that few parts are alive at a time. It takes over the reference, which may be a failure. */
+static int halve(Slots *h, PyObject *whole, size level) {
+    int status = whole ? 0 : -1;
+    if (whole && level == h->depth) {
+        PyObject *code = PyList_GetItem(h->codes, h->done++);
+        PyObject *scale = code ? PyObject_GetItem(h->scales, code) : NULL;
+        status = give(h->list, scale ? PyNumber_Multiply(scale, whole) : NULL);
+        Py_XDECREF(scale);
+    } else if (whole) {
+        status = halve(h, PyNumber_And(whole, PyTuple_GetItem(h->masks, level)), level + 1);
+        if (!status && h->done < h->count)
+            status = halve(h, PyNumber_Rshift(whole, PyTuple_GetItem(h->shifts, level)), level + 1);
+    }
+    return Py_XDECREF(whole), status;
+}
+
+static int run_scaled(Call *call, PyObject *arguments) {
+    PyObject *wholes;
+    Slots h = {0};
+    TRY(PyArg_ParseTuple(arguments, "OO!O!OO!", &wholes, &PyTuple_Type, &h.masks, &PyTuple_Type,
+                         &h.shifts, &h.scales, &PyList_Type, &h.codes) - 1);
+    h.depth = PyTuple_Size(h.masks), h.count = PyList_Size(h.codes);
+    REQUIRE(h.depth == PyTuple_Size(h.shifts) && h.depth < BITS, "the halvings do not fit");
+    if (!(call->result = h.list = PyList_New(0))) return -1;
+    for (size i = 0; h.done < h.count; i++) TRY(halve(&h, PySequence_GetItem(wholes, i), 0));
+    return 0;
+}
+
 /* ---- summed_series.py ---- */
 
 static inline int is_short(const Number *x, size bits) {
@@ -554,11 +587,13 @@ static int run_series(Call *call, PyObject *arguments) {
     }
 ENTRY(product)
 ENTRY(stencil)
+ENTRY(scaled)
 ENTRY(series)
 
 static PyMethodDef functions[] = {
     {"product", product, METH_VARARGS, NULL},
     {"stencil", stencil, METH_VARARGS, NULL},
+    {"scaled", scaled, METH_VARARGS, NULL},
     {"series", series, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

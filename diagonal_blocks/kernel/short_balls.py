@@ -5,15 +5,14 @@ The compiled kernel shortens each integer first, in a way that leaves the rounde
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import repeat
-from operator import ge, mul, rshift
+from operator import ge
 
 from flint import arb, fmpz
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.kernel import loading, stencil
 
-_HALVINGS = 4
+_HALVINGS = 5
 
 
 def width_for(prec: int) -> int:
@@ -44,28 +43,20 @@ def run(
         slots, *codes = stencil.native_run(stencils, values, weights, False, width)
         if not all(map(ge, codes, least)):
             return None
-        return list(map(mul, map(scales.__getitem__, codes), _unpacked(slots, width)))
-
-
-def _unpacked(slots: bytes, width: int) -> list[fmpz]:
-    """The numbers in slots of `width` bytes, then perhaps some zeros.
-
-    It is quicker to hand FLINT a few long numbers, and let it halve them.
-    """
-    size = width << _HALVINGS
-    parts = [
-        fmpz(int.from_bytes(slots[i : i + size], "little")) for i in range(0, len(slots), size)
-    ]
-    for bits, mask in _halves(width):
-        whole, parts = parts, parts * 2
-        parts[::2], parts[1::2] = map(mask.__and__, whole), map(rshift, whole, repeat(bits))
-    return parts
+        # It is quicker to hand FLINT a few long numbers, and let it halve them.
+        size = width << _HALVINGS
+        wholes = [
+            fmpz(int.from_bytes(slots[i : i + size], "little")) for i in range(0, len(slots), size)
+        ]
+        balls: list[arb] = loading.native.scaled(wholes, *_halves(width), scales, codes)
+        return balls
 
 
 @lru_cache(maxsize=4)
-def _halves(width: int) -> list[tuple[int, fmpz]]:
-    sizes = [8 * width << k for k in reversed(range(_HALVINGS))]
-    return [(bits, (fmpz(1) << bits) - 1) for bits in sizes]
+def _halves(width: int) -> tuple[tuple[fmpz, ...], tuple[int, ...]]:
+    """The masks and the shifts that halve a number down to slots of `width` bytes."""
+    shifts = tuple(8 * width << k for k in reversed(range(_HALVINGS)))
+    return tuple((fmpz(1) << bits) - 1 for bits in shifts), shifts
 
 
 class _Scales(dict[int, arb]):

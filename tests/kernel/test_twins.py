@@ -166,6 +166,33 @@ def test_slots_hold_the_leading_bytes_of_long_and_short_integers(width):
 
 
 @compiled_only
+@pytest.mark.parametrize("count", [0, 1, 2, 3, 4, 5, 8])
+def test_halving_finds_each_slot_and_its_scale(count):
+    wholes, halves, scales = [0x4321, 0x8765], ((0xFF, 0xF), (8, 4)), {0: 1, 1: -10}
+    codes = [k % 2 for k in range(count)]
+    found = loading.native.scaled(wholes, *halves, scales, codes)
+    assert found == [1, -20, 3, -40, 5, -60, 7, -80][:count]
+
+
+@compiled_only
+@pytest.mark.parametrize(
+    ("arguments", "error"),
+    [
+        (([5], (3,), (2,), {0: 1}, [0, 0, 0]), IndexError),
+        (([5], (3,), (2,), {0: 1}, [0, 1]), KeyError),
+        (([5], (3,), (-2,), {0: 1}, [0, 0]), ValueError),
+        (([5], (None,), (2,), {0: 1}, [0, 0]), TypeError),
+        (([5], (3,), (2,), {0: None}, [0, 0]), TypeError),
+        (([5], (3, 3), (2,), {0: 1}, [0]), ValueError),
+        (([5], (3,) * 99, (2,) * 99, {0: 1}, [0]), ValueError),
+    ],
+)
+def test_halving_passes_on_what_goes_wrong(arguments, error):
+    with pytest.raises(error):
+        loading.native.scaled(*arguments)
+
+
+@compiled_only
 @pytest.mark.parametrize("width", [-1, 2**62])
 def test_a_width_out_of_range_is_refused(width):
     with pytest.raises(ValueError, match="width"):
