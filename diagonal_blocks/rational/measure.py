@@ -80,13 +80,13 @@ def _error_at(target: Target, seeds: Seeds, delta: fmpq, bits: int, extra: int) 
         true, errors = (from_jet(parameters, HALF, each, request.order) for each in (rough, misses))
     with precision(30):
         weights, levels = _levels(request.order, request.d == 1)
-        sizes, misses = (list(map(abs, map(mul, each, weights))) for each in (true, errors))
+        sizes, deviations = (list(map(abs, map(mul, each, weights))) for each in (true, errors))
         worst = size = arb(0)
         for level in levels:
             size = max(size, *map(sizes.__getitem__, level), key=arb.upper)
             if not size > 0:
                 return arb("nan")
-            error = max(map(misses.__getitem__, level), key=arb.upper)
+            error = max(map(deviations.__getitem__, level), key=arb.upper)
             worst = max(worst, error / size, key=arb.upper)
     return worst
 
