@@ -1,26 +1,37 @@
-"""The modules that pickles of release 0.1 name, and that have moved since."""
+"""The modules that pickles of earlier releases name, and that have moved since."""
 
 import sys
 from importlib import import_module
 from types import ModuleType
 
-# Former module → the name that a pickle asks it for, and where that name is now.
+# Former module → the modules that hold its names now.
 _MOVED = {
-    "domain": {},
-    "domain.spans": {"Span": "arithmetic.spans"},
-    "parameters": {"Parameters": "conventions.parameters"},
-    "rational.block": {"_restore": "rational.approximant"},
-    "bootstrap.bounds": dict.fromkeys(("Solution", "Bisection"), "bootstrap"),
-    "bootstrap.sdpb": {"Sdpb": "bootstrap"},
+    "domain": [],
+    "domain.spans": ["arithmetic.spans"],
+    "parameters": ["conventions.parameters"],
+    "rational.block": ["rational.approximant"],
+    "bootstrap.assumptions": ["bootstrap.model.assumptions"],
+    "bootstrap.bounds": ["bootstrap"],
+    "bootstrap.certificate": ["bootstrap"],
+    "bootstrap.certificate.allowed": ["bootstrap.checker.allowed"],
+    "bootstrap.certificate.checks": ["bootstrap"],
+    "bootstrap.certificate.exclusion": ["bootstrap"],
+    "bootstrap.certificate.report": ["bootstrap"],
+    "bootstrap.crossing": ["bootstrap", "bootstrap.model.components"],
+    "bootstrap.objectives": ["bootstrap.model.objectives"],
+    "bootstrap.problem": ["bootstrap"],
+    "bootstrap.sdpb": ["bootstrap"],
+    "bootstrap.systems": ["bootstrap"],
+    "bootstrap.terms": ["bootstrap.model.terms"],
 }
 
 
 class _Former(ModuleType):
     def __getattr__(self, name: str) -> object:
-        home = _MOVED[self.__name__.partition(".")[2]].get(name)
-        if home is None:
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__package__}.{home}"), name)
+        for home in () if name.startswith("__") else _MOVED[self.__name__.partition(".")[2]]:
+            if hasattr(module := import_module(f"{__package__}.{home}"), name):
+                return getattr(module, name)
+        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
 
 sys.modules.update({f"{__package__}.{name}": _Former(f"{__package__}.{name}") for name in _MOVED})

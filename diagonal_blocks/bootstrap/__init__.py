@@ -8,16 +8,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
 from diagonal_blocks.bootstrap.functionals import read_functional
+from diagonal_blocks.bootstrap.model.built_in import o_n, single, z2_mixed
+from diagonal_blocks.bootstrap.model.problem import Gap, Problem
+from diagonal_blocks.bootstrap.model.system import Operator, Sector, System
+from diagonal_blocks.bootstrap.model.terms import F_minus, F_plus, spin_sign
 from diagonal_blocks.bootstrap.pmp.writer import write_pmp
-from diagonal_blocks.bootstrap.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import load_problem
-from diagonal_blocks.bootstrap.systems import o_n, single, z2_mixed
-from diagonal_blocks.bootstrap.terms import F_minus, F_plus, spin_sign
 
 if TYPE_CHECKING:
-    from diagonal_blocks.bootstrap.certificate import Certificate, Check, certify
+    from diagonal_blocks.bootstrap.certifying import certify
+    from diagonal_blocks.bootstrap.checker.checks import Check
+    from diagonal_blocks.bootstrap.reports.report import Certificate
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
     from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
     from diagonal_blocks.bootstrap.searches.islands import Island, island
@@ -61,15 +63,15 @@ __all__ = [
 # Name → its module, imported on first use so that writing SDPB's input starts quickly.
 _LAZY = {
     "Bisection": "searches.bisection",
-    "Certificate": "certificate",
-    "Check": "certificate",
+    "Certificate": "reports.report",
+    "Check": "checker.checks",
     "Island": "searches.islands",
     "Scan": "searches.scanning",
     "Sdpb": "solvers.sdpb.installation",
     "Solution": "solvers.solution",
     "Spectrum": "searches.extremal",
     "bisect": "searches.bisection",
-    "certify": "certificate",
+    "certify": "certifying",
     "island": "searches.islands",
     "scan": "searches.scanning",
     "solve": "searches.solving",

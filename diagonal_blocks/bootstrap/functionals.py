@@ -6,8 +6,8 @@ from pathlib import Path
 
 from flint import fmpq
 
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.pmp import program
-from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats import functional, sdpb_output

@@ -9,10 +9,10 @@ from typing import Any
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap import systems
-from diagonal_blocks.bootstrap.crossing import Operator, Sector, System
-from diagonal_blocks.bootstrap.problem import Gap, Problem
-from diagonal_blocks.bootstrap.terms import Combination, Term
+from diagonal_blocks.bootstrap.model import built_in as systems
+from diagonal_blocks.bootstrap.model.problem import Gap, Problem
+from diagonal_blocks.bootstrap.model.system import Operator, Sector, System
+from diagonal_blocks.bootstrap.model.terms import Combination, Term
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.problem_record import Record, read_record
 from diagonal_blocks.formats.problem_toml import read_problem_file

@@ -51,7 +51,7 @@ def pmp(
       diagonal-blocks pmp examples/ising.toml -o ising.json
     """
     from diagonal_blocks.bootstrap import write_pmp
-    from diagonal_blocks.bootstrap.assumptions import spins_text
+    from diagonal_blocks.bootstrap.model.assumptions import spins_text
     from diagonal_blocks.bootstrap.pmp.spin_ladder import first_ladder
 
     question = read_problem(problem, margin)

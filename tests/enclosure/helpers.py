@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from diagonal_blocks import Block
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
-from diagonal_blocks.bootstrap.vectors import operator_matrix
+from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.enclosure import moments, quadrant
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from flint import arb, arb_poly, fmpq
 
-from diagonal_blocks.bootstrap.assumptions import read_spins, spins_text
+from diagonal_blocks.bootstrap.model.assumptions import read_spins, spins_text
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.pmp.program import PositiveMatrix
-from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.problem_record import read_record, write_record
 from diagonal_blocks.limits import MAX_SPIN

@@ -10,9 +10,9 @@ from typing import Unpack
 from flint import arb, arb_poly
 
 from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.pmp import program, sampling, spin_ladder
 from diagonal_blocks.bootstrap.pmp.program import PositiveMatrix, Vector, decimals
-from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.errors import InputError

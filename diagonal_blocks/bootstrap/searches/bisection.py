@@ -9,8 +9,8 @@ from typing import Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap.placing import placed_gaps
-from diagonal_blocks.bootstrap.problem import Gap, Problem
+from diagonal_blocks.bootstrap.model.placing import placed_gaps
+from diagonal_blocks.bootstrap.model.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solver
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
-from diagonal_blocks.bootstrap.crossing import Operator
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.allowed_json import Contribution
 

@@ -12,7 +12,7 @@ from flint import arb
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.searches.clusters import Entry, extremal_operators
 from diagonal_blocks.bootstrap.searches.solving import solve

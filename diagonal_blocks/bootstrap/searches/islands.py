@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
-from diagonal_blocks.bootstrap.placing import externals_below_unitarity
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.placing import externals_below_unitarity
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, quietly_moved

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD
 from diagonal_blocks.bootstrap.searches.bisection import bisect_with
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver

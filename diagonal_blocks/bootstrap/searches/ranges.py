@@ -7,7 +7,7 @@ from itertools import product
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.errors import BlockError, InputError, LimitError
 
 MAX_POINTS = 10_000

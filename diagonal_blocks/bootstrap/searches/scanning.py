@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational
-from diagonal_blocks.bootstrap.placing import placed_gaps
-from diagonal_blocks.bootstrap.problem import Gap, Problem
+from diagonal_blocks.bootstrap.model.placing import placed_gaps
+from diagonal_blocks.bootstrap.model.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.bisection import read_interval, require_no_objective

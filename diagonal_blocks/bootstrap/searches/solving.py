@@ -8,7 +8,7 @@ from typing import Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational, short_text
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import Solution, Solver

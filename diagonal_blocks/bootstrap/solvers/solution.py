@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.display.notebook import Tone, summary_html, summary_text
 
 Verdict = Literal["allowed", "excluded", "optimal", "undecided"]

@@ -11,15 +11,15 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
-from diagonal_blocks.bootstrap.crossing import Operator
-from diagonal_blocks.bootstrap.independence import Entry
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.independence import Entry
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.vectors import Crossing, Differences, operator_matrix
 from diagonal_blocks.bootstrap.solvers.builtin.features import packed_products
 from diagonal_blocks.bootstrap.solvers.builtin.long_products import (
     fixed_bits,
     magnitude,
 )
-from diagonal_blocks.bootstrap.vectors import Crossing, Differences, operator_matrix
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.conventions.parameters import Family, unitarity_bound
 from diagonal_blocks.enclosure.casimir_form import monomials, taylor_matrix

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis, Sample, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction
 from diagonal_blocks.bootstrap.solvers.builtin.dips import Grid, isolated_dips

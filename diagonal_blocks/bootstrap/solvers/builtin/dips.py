@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, arb_mat, arb_poly, fmpq
 
-from diagonal_blocks.bootstrap.certificate.minors import leading_minors
+from diagonal_blocks.bootstrap.checker.minors import leading_minors
 from diagonal_blocks.bootstrap.solvers.builtin.basis import floats
 from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Channel,

@@ -8,8 +8,8 @@ functional that is zero on the identity shows that the sectors on which it is po
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from diagonal_blocks.bootstrap.independence import independent_places
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.independence import independent_places
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats

@@ -5,9 +5,9 @@ from itertools import combinations
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.crossing import Operator
-from diagonal_blocks.bootstrap.independence import Entry
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.independence import Entry
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Channel,
     Continuum,

@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import (
     Basis,
     Sample,

@@ -8,10 +8,10 @@ from pathlib import Path
 from flint import fmpq
 from threadpoolctl import ThreadpoolController
 
-from diagonal_blocks.bootstrap.certificate.allowed import prove_allowed
-from diagonal_blocks.bootstrap.certificate.exclusion import prove
+from diagonal_blocks.bootstrap.certifying import prove
+from diagonal_blocks.bootstrap.checker.allowed import prove_allowed
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
 from diagonal_blocks.bootstrap.solvers.builtin.cone import (
     Combination,

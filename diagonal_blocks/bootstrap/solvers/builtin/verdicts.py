@@ -6,9 +6,9 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
-from diagonal_blocks.bootstrap.certificate.allowed import AllowedCertificate, prove_allowed
-from diagonal_blocks.bootstrap.certificate.exclusion import prove
-from diagonal_blocks.bootstrap.certificate.report import Certificate
+from diagonal_blocks.bootstrap.certifying import prove
+from diagonal_blocks.bootstrap.checker.allowed import AllowedCertificate, prove_allowed
+from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.builtin.cone import (
     Answer,
     Combination,

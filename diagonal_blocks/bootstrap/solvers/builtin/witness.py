@@ -4,7 +4,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import ball_json
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample, lengths, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Isolated
 from diagonal_blocks.bootstrap.solvers.builtin.cone import Combination

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from diagonal_blocks.bootstrap.assumptions import spins_text
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.assumptions import spins_text
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.sdpb import checkpoints, subprocesses
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import LOG, Installation
 from diagonal_blocks.errors import InputError

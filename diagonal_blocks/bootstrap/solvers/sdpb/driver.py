@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from diagonal_blocks.bootstrap.certificate.exclusion import prove
-from diagonal_blocks.bootstrap.certificate.report import Certificate
-from diagonal_blocks.bootstrap.crossing import Operator
+from diagonal_blocks.bootstrap.certifying import prove
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.pmp import spin_ladder
 from diagonal_blocks.bootstrap.pmp.writer import write_program
-from diagonal_blocks.bootstrap.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
+from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.sdpb import checkpoints
 from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Attempts, Ending, read_ending
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import LOG, Installation

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.sdpb import settings, subprocesses
 from diagonal_blocks.bootstrap.solvers.sdpb.settings import Options
 from diagonal_blocks.errors import BlockError, InputError

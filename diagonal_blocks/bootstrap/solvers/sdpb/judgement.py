@@ -7,8 +7,8 @@ from pathlib import Path
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational
-from diagonal_blocks.bootstrap.certificate.report import Certificate
-from diagonal_blocks.bootstrap.problem import Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Ending
 from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.formats import sdpb_output

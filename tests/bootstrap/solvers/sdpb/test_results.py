@@ -23,8 +23,8 @@ from diagonal_blocks.bootstrap import (
     write_pmp,
     z2_mixed,
 )
+from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
-from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.readers import dot
 

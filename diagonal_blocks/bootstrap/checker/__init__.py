@@ -1,0 +1,1 @@
+"""What must be right for "proved" to be true: no files, no prose, no solver."""

@@ -1,0 +1,1 @@
+"""What a user states, and the plain numbers that solvers and checkers get from it."""

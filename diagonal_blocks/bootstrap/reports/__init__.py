@@ -1,0 +1,1 @@
+"""Sentences, JSON and pictures, from the results of the checkers."""

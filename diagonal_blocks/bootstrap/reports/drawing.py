@@ -1,0 +1,33 @@
+"""The points of a certificate's picture. They are no part of the proof."""
+
+from itertools import pairwise
+
+from flint import arb, arb_poly, fmpq
+
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap.checker.action import on_continuum
+from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.checker.exact_form import Functional
+from diagonal_blocks.enclosure.moments import GUARD_BITS
+
+_POINTS = 400
+
+
+def curve(functional: Functional, check: Check, origin: int) -> list[tuple[float, float]]:
+    """The least pivot of α·V / (4ρ)^Δ (1 + Δ)^order on a check's continuum, against Δ − origin."""
+    if not functional.alpha:  # a certificate that release 0.1 pickled holds its points instead
+        return [(delta - origin, value) for delta, value in vars(check)["_curve"]]
+    order, bits = functional.problem.order, 2 * functional.usual_bits
+    with precision(bits + GUARD_BITS):
+        action = on_continuum(functional, (check.sector, check.spin), check.delta, bits)
+        minors = action.minors
+        special = [] if check.at is None else [check.at - check.delta]
+        reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))
+        steps = [((1 + reach) ** fmpq(k, _POINTS) - 1).mid() for k in range(1, _POINTS + 1)]
+        denominator, points = arb_poly(action.denominator), []
+        for x in [*steps, *map(arb, special)] if minors else ():
+            values = [arb(1), *(minor.value(x).mid() for minor in minors)]
+            pivot = min((later / earlier).mid() for earlier, later in pairwise(values))
+            scale = denominator(x) * (x + (1 + check.delta)) ** order
+            points.append((float(x + (check.delta - origin)), float(pivot / scale)))
+    return sorted(points)

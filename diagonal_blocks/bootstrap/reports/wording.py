@@ -1,0 +1,120 @@
+"""Claims in words: the rows of a certificate's report."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from flint import arb
+
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.numbers import exact_text
+from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE
+from diagonal_blocks.bootstrap.model.placing import same_place
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.system import Operator
+
+Row = tuple[str, str, str]  # status, claim, detail
+
+
+def ope_text(operator: Operator) -> str:
+    """The restriction on an operator's OPE coefficients."""
+    if operator.ope is None:
+        return "lambda = mu"
+    rows = [", ".join(map(exact_text, row)) for row in operator.ope]
+    matrix = ", ".join(rows if len(operator.ope[0]) == 1 else [f"[{row}]" for row in rows])
+    return f"lambda = [{matrix}] mu"
+
+
+def _place(item: Check | Operator, relation: str = "=") -> str:
+    return f"{item.sector}, spin {item.spin}, delta {relation} {exact_text(item.delta)}"
+
+
+def operator_text(operator: Operator) -> str:
+    return _place(operator) + ("" if operator.ope is None else f", {ope_text(operator)}")
+
+
+def _operators(check: Check) -> str:
+    shared = ", which share their OPE coefficients" if check._group[1:] else ""
+    return " together with ".join(map(operator_text, check._group)) + shared
+
+
+def uncounted(problem: Problem) -> str:
+    """The end of a bound's sentence, if a group has an operator in the place of the objective.
+
+    α is non-negative on the sum of the group only, so the share of that operator is not bounded.
+    """
+    shared = (each for group in problem.isolated if group[1:] for each in group)
+    if not any(same_place(each, problem.unit) for each in shared):
+        return ""
+    if problem.objective == CENTRAL_CHARGE:
+        return "; the stress tensor is assumed to share its OPE coefficients with no other operator"
+    return f"; {problem.quantity.name} leaves out the operators that share their OPE coefficients"
+
+
+def _spins(check: Check, listing: str) -> str:
+    relation, twist = ">" if check.pole else ">=", exact_text(check.delta - check.spin)
+    return f"alpha >= 0 on {check.sector}, spins {listing}, twist {relation} {twist}"
+
+
+def subject(check: Check, problem: Problem) -> str:
+    """What is claimed."""
+    if check.role == "identity":
+        return "alpha > 0 on the identity"
+    if check.role == "objective":
+        sign = ">" if problem.direction == "upper" else "<"
+        return f"alpha {sign} 0 on the objective: {_operators(check)}"
+    if check.role == "operator":
+        return f"alpha >= 0 on {_operators(check)}"
+    if check.role == "tail":
+        return _spins(check, f"{check.spin}, {check.spin + 2}, ... without end")
+    text = f"alpha >= 0 on {_place(check, '>' if check.pole else '>=')}"
+    if check.high is not None:
+        text += f" and <= {exact_text(check.high)}"
+    return text + "".join(f", {ope_text(each)}" for each in check._group if each.ope)
+
+
+def _detail(check: Check) -> str:
+    value = check.value
+    if value is None:
+        if check.at is None:
+            is_open = check.role == "tail" and check.status == "undecided"
+            return "alpha comes too near zero, or its matrix is singular" if is_open else ""
+        with precision(64):
+            return f"no sign found near delta = {arb(check.at).str(10, radius=False)}"
+    name = "alpha" if len(check.rows) == 1 else f"det of rows {list(check.rows)}"
+    where = "" if check.at is None else f" at delta = {exact_text(check.at)}"
+    return f"{name} = {value.str(6, radius=value.rel_accuracy_bits() < 8)}{where}"
+
+
+def rows(checks: Sequence[Check], problem: Problem, brief: bool) -> Iterator[Row]:
+    """One row for each claim. If `brief`, evenly spaced spins that are proved alike share one."""
+
+    def kind(check: Check) -> object:
+        alike = brief and check.role == "continuum" and check.status == "proved"
+        return (check.sector, check.delta - check.spin, check.pole) if alike else id(check)
+
+    for _, group in groupby(checks, kind):
+        for run in _evenly_spaced(list(group)):
+            if len(run) > 3:
+                listing = f"{run[0].spin}, {run[1].spin}, ..., {run[-1].spin}"
+                yield "proved", _spins(run[0], listing), ""
+            else:
+                yield from ((c.status, subject(c, problem), _detail(c)) for c in run)
+
+
+def _evenly_spaced(checks: list[Check]) -> list[list[Check]]:
+    runs: list[list[Check]] = [[]]
+    for check in checks:
+        run = runs[-1]
+        if len(run) < 2 or check.spin - run[-1].spin == run[1].spin - run[0].spin:
+            run.append(check)
+        else:
+            runs.append([check])
+    return runs
+
+
+def spin_text(spins: Sequence[int]) -> str:
+    """Consecutive spins as ranges, as in 0-26, 49, 50."""
+    groups = groupby(enumerate(spins), lambda pair: pair[1] - pair[0])
+    runs = [[spin for _, spin in group] for _, group in groups]
+    return ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)
