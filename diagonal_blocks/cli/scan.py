@@ -96,8 +96,8 @@ def scan(
         --sector even --spin 0 --between 1 1.8 --width 0.001 -o kink --plot kink.png
     """
     from diagonal_blocks import bootstrap
+    from diagonal_blocks.bootstrap.reports.pictures import drawn_names
     from diagonal_blocks.bootstrap.searches.ranges import read_axes
-    from diagonal_blocks.bootstrap.searches.scanning import drawn_names
 
     flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     question = read_problem(problem, margin)

@@ -12,12 +12,12 @@ from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
 from diagonal_blocks.bootstrap.model.placing import externals_below_unitarity
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, quietly_moved
-from diagonal_blocks.bootstrap.searches.scanning import dot, point_rows, title
+from diagonal_blocks.bootstrap.searches.scanning import point_rows
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
 from diagonal_blocks.bootstrap.searches.survey import Place, Survey, absolute, surveying
-from diagonal_blocks.display import scan_plot
 from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.scan_csv import TABLE
@@ -61,14 +61,14 @@ class Island:
     closed: bool
     reason: str
     directory: Path
-    _title: str = field(compare=False)
-    _lines: tuple[scan_plot.Line, ...] = field(compare=False)
+    # For the picture. An island that release 0.2 pickled has neither.
+    _problem: Problem | None = field(default=None, compare=False)
+    # The pairs of each ring, with None for an outer point that could not be solved.
+    _rings: tuple[tuple[tuple[Point, Point | None], ...], ...] = field(default=(), compare=False)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the points and the line between them, and save it if there is a ``path``."""
-        dots, start = [dot(p, self.names) for p in self.points], dot(self.start, self.names)
-        heading = self._title + ("" if self.closed else ": not closed")
-        return scan_plot.draw_island(self.names, dots, start, self._lines, heading, path)
+        return pictures.draw_island(self, path)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         rows = []
@@ -126,16 +126,6 @@ def _reason(trace: "Trace", obstacles: Sequence[str], max_points: int) -> str:
     if trace.ending == "undecided":
         causes.append("undecided points leave a part of its boundary open")
     return f"the region does not close: {'; '.join(causes)}"
-
-
-def _lines(rings: Sequence[Sequence[tuple[Place, Place]]], survey: Survey) -> list[scan_plot.Line]:
-    """The middle of each pair. A line has a hole where the outer point was not solved."""
-
-    def middle(inner: Place, outer: Place) -> tuple[float, ...] | None:
-        pairs = zip(inner, outer, strict=True)
-        return tuple(float(a + b) / 2 for a, b in pairs) if outer in survey.points else None
-
-    return [[middle(*pair) for pair in ring] for ring in rings if ring]
 
 
 def _traced(
@@ -226,6 +216,6 @@ def island(
         closed=closed,
         reason=reason,
         directory=Path(directory),
-        _title=title(problem),
-        _lines=tuple(_lines(rings, survey)),
+        _problem=problem,
+        _rings=tuple(tuple((known[a], known.get(b)) for a, b in ring) for ring in rings),
     )

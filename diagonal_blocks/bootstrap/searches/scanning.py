@@ -14,6 +14,7 @@ from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap.model.placing import placed_gaps
 from diagonal_blocks.bootstrap.model.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.bisection import read_interval, require_no_objective
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, Search
@@ -21,7 +22,6 @@ from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solve
 from diagonal_blocks.bootstrap.searches.survey import Place, absolute, surveying
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, SolverName
-from diagonal_blocks.display import scan_plot
 from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.scan_csv import TABLE
@@ -55,8 +55,9 @@ class Scan:
     points: tuple[Point, ...]
     directory: Path
     solver: SolverName
-    _title: str = field(compare=False)
-    _height: scan_plot.Height | None = field(compare=False)
+    # For the picture. A scan that release 0.2 pickled has neither.
+    _problem: Problem | None = field(default=None, compare=False)
+    _bisected: tuple[str, object] | str | None = field(default=None, compare=False)
 
     @property
     def proved(self) -> bool:
@@ -64,9 +65,7 @@ class Scan:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw a scan over one or two names, and save it if there is a ``path``."""
-        axes = drawn_names({name: [p.values[name] for p in self.points] for name in self.names})
-        dots = [dot(point, axes) for point in self.points]
-        return scan_plot.draw_scan(axes, dots, self._height, self._title, path)
+        return pictures.draw_scan(self, path)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         proved, count = sum(point.proved for point in self.points), len(self.points)
@@ -95,28 +94,6 @@ def _is_unproved(point: Point) -> bool:
     return not point.proved and point.verdict != "undecided"
 
 
-def dot(point: Point, names: Sequence[str]) -> scan_plot.Dot:
-    inner = point.attained if point.allowed is None else point.allowed
-    outer = point.bound if point.excluded is None else point.excluded
-    heights = (None if height is None else float(height) for height in (inner, outer))
-    place = tuple(float(point.values[name]) for name in names)
-    return scan_plot.Dot(place, point.verdict, point.proved, *heights)
-
-
-def title(problem: Problem) -> str:
-    kind = problem.system.name.partition(" with ")[0]
-    spins = "" if problem.d == 1 else ", all spins" if problem.all_spins else ", listed spins"
-    return f"{kind}, Λ = {problem.order}{spins}"
-
-
-def drawn_names(axes: Mapping[str, Sequence[fmpq]]) -> list[str]:
-    """A name with one value needs no axis."""
-    names = [name for name, values in axes.items() if min(values) < max(values)] or list(axes)[:1]
-    if len(names) > 2:
-        raise InputError(f"a plot has room for two varied names, not for {', '.join(names)}")
-    return names
-
-
 def _search(
     problem: Problem, sector: str | None, spin: object, between: object, width: object
 ) -> Search | None:
@@ -140,13 +117,6 @@ def _check_corners(problem: Problem, axes: Mapping[str, list[fmpq]], search: Sea
         except BlockError as error:
             place = ranges.place_text({name: corner.parameters[name] for name in axes})
             raise type(error)(f"at {place}: {error}") from error
-
-
-def _height(problem: Problem, search: Search | None) -> scan_plot.Height | None:
-    if search is not None:
-        return scan_plot.Height("gap in sector {}, spin {}".format(*search.place), True)
-    name, relation, _ = problem.quantity
-    return None if problem.objective is None else scan_plot.Height(name, relation == "<=")
 
 
 def _guides(axis: Sequence[fmpq]) -> dict[fmpq, fmpq]:
@@ -212,5 +182,5 @@ def scan(
         for wave, guiding in zip(_waves(list(axes.values()), left), (True, False), strict=True):
             for _ in survey.solve(wave, guiding):
                 advance(1)
-    height = _height(problem, search)
-    return Scan(tuple(axes), survey.in_order, Path(directory), name, title(problem), height)
+    bisected = search.place if search else None
+    return Scan(tuple(axes), survey.in_order, Path(directory), name, problem, bisected)
