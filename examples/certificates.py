@@ -13,22 +13,22 @@ from pathlib import Path
 from diagonal_blocks.bootstrap import certify, load_problem, solve
 
 HERE = Path(__file__).parent
-# The problem, the margin to solve it with, and whether the proof should succeed.
+# The problem, the spins and the margin that SDPB got, and whether the proof should succeed.
 CASES = [
-    ("gap-excluded", 0, True),
-    ("mixed-excluded", 0, True),
-    ("stress-tensor", "1e-15", True),
-    ("few-poles", 0, False),
+    ("gap-excluded", "0-20", 0, True),
+    ("mixed-excluded", "0-14", 0, True),
+    ("stress-tensor", "0-20", "1e-15", True),
+    ("few-poles", "0-12", 0, False),
 ]
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--solve", type=Path, metavar="DIR", help="run SDPB in this folder")
 arguments = parser.parse_args()
 
-for name, margin, expected in CASES:
-    problem = load_problem(HERE / f"{name}.toml").replace(margin=margin)
+for name, spins, margin, expected in CASES:
+    problem = load_problem(HERE / f"{name}.toml").replace(spins=spins, margin=margin)
     if arguments.solve:
-        certificate = certify(solve(problem, arguments.solve / name).directory)
+        certificate = certify(solve(problem, arguments.solve / name, solver="sdpb").directory)
     else:
         certificate = certify(problem, HERE / "functionals" / f"{name}.json")
     print(f"== {name}\n{certificate}\n", flush=True)

@@ -43,8 +43,18 @@ def true_error(rational, delta):
         )
 
 
-def example(name):
+def listed_example(name):
+    """With the list of spins that SDPB and the peers were given."""
     problem = load_problem(EXAMPLES / f"{name}.toml")
+    return (
+        problem.replace(spins={7: "0-16", 9: "0-14", 11: "0-20"}[problem.order])
+        if problem.all_spins
+        else problem
+    )
+
+
+def example(name):
+    problem = listed_example(name)
     return problem, list(read_functional(EXAMPLES / "functionals" / f"{name}.json", problem))
 
 

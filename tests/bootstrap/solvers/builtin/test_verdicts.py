@@ -26,13 +26,10 @@ from diagonal_blocks.bootstrap import (
     solve,
     z2_mixed,
 )
+from tests.enclosure.helpers import listed_example as example
 
 ROOT = Path(__file__).parents[4]
 SMALL = Problem(single("0.52"), d=3, order=5, spins="0-10")
-
-
-def example(name):
-    return load_problem(ROOT / f"examples/{name}.toml")
 
 
 def case(name):

@@ -3,7 +3,6 @@
 import re
 import subprocess
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from flint import fmpq
@@ -15,7 +14,6 @@ from diagonal_blocks.bootstrap import (
     Problem,
     Sdpb,
     bisect,
-    load_problem,
     o_n,
     read_functional,
     single,
@@ -27,10 +25,10 @@ from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.readers import dot
+from tests.enclosure.helpers import listed_example
 
 pytestmark = pytest.mark.solver
 
-EXAMPLES = Path(__file__).parents[4] / "examples"
 SMALL = Problem(single("0.52"), d=3, order=3, spins="0-6", poles=4, prec=256)
 
 
@@ -112,7 +110,7 @@ def test_a_margin_weakens_an_ope_bound_slightly(tmp_path):
 
 @pytest.mark.slow
 def test_the_stress_tensor_bound_of_sdpbs_own_test(tmp_path):
-    found = solve(load_problem(EXAMPLES / "stress-tensor.toml"), tmp_path)
+    found = solve(listed_example("stress-tensor"), tmp_path)
     assert found.verdict == "optimal"
     assert abs(found.bound - Decimal("0.283884666328349913")) < Decimal("5e-14")
 
@@ -120,7 +118,7 @@ def test_the_stress_tensor_bound_of_sdpbs_own_test(tmp_path):
 @pytest.mark.slow
 def test_the_scalar_gap_of_pycftboot(tmp_path):
     between = rational("1.44114", "low"), rational("1.44163", "high")
-    problem = load_problem(EXAMPLES / "scalar-gap.toml")
+    problem = listed_example("scalar-gap")
     found = bisect(problem, tmp_path, sector="even", spin=0, between=between, width="0.0003")
     assert (found.allowed, found.excluded) == (between[0], rational("1.441385", "high"))
 
@@ -128,13 +126,13 @@ def test_the_scalar_gap_of_pycftboot(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("verdict", ["allowed", "excluded"])
 def test_the_mixed_system_of_pycftboot(tmp_path, verdict):
-    assert solve(load_problem(EXAMPLES / f"mixed-{verdict}.toml"), tmp_path).verdict == verdict
+    assert solve(listed_example(f"mixed-{verdict}"), tmp_path).verdict == verdict
 
 
 @pytest.mark.slow
 def test_the_heisenberg_model_is_allowed(tmp_path):
     # Its first singlet has dimension 1.595.
-    problem = load_problem(EXAMPLES / "o3.toml")
+    problem = listed_example("o3")
     found = bisect(
         problem, tmp_path, sector="singlet", spin=0, between=("1.625", "1.675"), width="0.025"
     )
