@@ -28,10 +28,17 @@ autodoc_default_options = {"members": True, "special-members": "__call__"}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # numbers are annotated as `object`, which tells a reader nothing
 
-# Page → the heading after which its table lists the pages below it in the sidebar.
+# Page → the heading after which its tables list the pages below it in the sidebar.
 CONTENTS = {"index": "## Manual", "api": "# Python reference", "proofs/index": "# Proofs"}
 # Methods that the package's own modules call, and that are no part of the reference.
 INTERNAL = {"block_arguments", "listed_spins", "released_only", "operator_entry", "entry", "unit"}
+
+
+def navigation(caption: str, table: str) -> str:
+    rows = re.findall(r"(?m)^\| \[`?(.*?)`?\]\((.*?)\.\w+\)", table)
+    entries = "".join(f"{title} <{page}>\n" for title, page in rows)
+    options = ":hidden:\n" + f":caption: {caption}\n" * bool(caption)
+    return f"\n```{{toctree}}\n{options}\n{entries}```\n" if rows else ""
 
 
 def complete_page(app: Any, name: str, source: list[str]) -> None:
@@ -42,10 +49,10 @@ def complete_page(app: Any, name: str, source: list[str]) -> None:
         text = re.sub(r"\]\((?!https?:|#)", "](../", readme.read_text(encoding="utf-8"))
         source[0] = text.replace("](../docs/", "](")
     if name in CONTENTS:
-        table = source[0].split(CONTENTS[name])[1]
-        rows = re.findall(r"(?m)^\| \[`?(.*?)`?\]\((.*?)\.\w+\)", table)
-        entries = "".join(f"{title} <{page}>\n" for title, page in rows)
-        source[0] += f"\n```{{toctree}}\n:hidden:\n\n{entries}```\n"
+        tables = source[0].split(CONTENTS[name])[1].split("\n## ")[0]
+        first, *groups = re.split(r"(?m)^### (.*)", tables)
+        for caption, table in [("", first), *zip(groups[::2], groups[1::2], strict=True)]:
+            source[0] += navigation(caption, table)
 
 
 def escape_moduli(

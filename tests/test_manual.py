@@ -13,11 +13,13 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from diagonal_blocks.bootstrap import load_problem
 from diagonal_blocks.cli.app import run
 
 ROOT = Path(__file__).parents[1]
@@ -177,6 +179,38 @@ def test_a_picture_at_order_5(number, flags, status, summary, folder, capsys):
     assert run_command(f"{command} {flags}") == status
     assert summary in capsys.readouterr().out
     assert (folder / picture).read_bytes().startswith(b"\x89PNG")
+
+
+def own_command(path):
+    """The first command in the comment at the top of an example."""
+    lines = re.sub(r"\\\n#", "", text(path))
+    return re.search(r"(?m)^# +(diagonal-blocks .*)", lines)[1]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").rglob("*.toml")), ids=name)
+def test_an_example_gets_sdpb_only_if_it_asks_for_it(path):
+    """It is a list of spins that may send a problem to an installed SDPB."""
+    problem = load_problem(path)
+    assert problem.all_spins or problem.d == 1 or "--solver" in own_command(path)
+
+
+RESULTS = re.findall(r"(?m)^\| `(.*?)` \|.*?\| (.*?) \|", text(ROOT / "docs/results.md"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("file", "result"), RESULTS)
+def test_the_table_of_results(file, result, folder, capsys):
+    assert run_command(own_command(folder / "examples" / file) + " --json --jobs 1") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["proved"] and found["solver"] == "builtin"
+    if result[0] in "≤≥":
+        stated = Decimal(result[2:])
+        outwards = ROUND_CEILING if result[0] == "≤" else ROUND_FLOOR
+        assert Decimal(found["bound"]).quantize(stated, outwards) == stated
+    else:
+        assert result == (
+            found.get("verdict") or "{allowed} allowed, {excluded} excluded".format(**found)
+        )
 
 
 def test_the_notebook_is_the_tutorial():

@@ -22,7 +22,7 @@ SolverName = Annotated[
         "--solver",
         metavar="NAME",
         help="builtin or sdpb.",
-        show_default="sdpb for a list of spins, if it is installed",
+        show_default="builtin; a file with a list of spins may get sdpb",
     ),
 ]
 Accuracy = Annotated[

@@ -1,8 +1,24 @@
 """Load our scalar-blocks output in PyCFTBoot, and compare with PyCFTBoot's own tables.
 
-Run with a Python that has symengine and sympy:
+Run with SDPB on PATH and a Python that has symengine and sympy:
 
     python check_pycftboot.py PYCFTBOOT_FOLDER PATH_OF_DIAGONAL_BLOCKS
+
+It loads our files (K = 30, nmax = 4, spins 0-3), fails if PyCFTBoot falls back on computing its
+own, and compares every entry at three values of Δ. With PyCFTBoot 5a8ed19, the largest relative
+difference shrinks as its own table improves:
+
+    d     Δ₁₂, Δ₃₄      its k_max = 10    its k_max = 20
+    3     0, 0          5e-6              3e-13
+    3     -0.5, 0.75    1e-5              9e-13
+    3     0.75, 0.75    1e-4              1e-11
+    2.5   0, 0          3e-5              9e-13
+
+In d = 2 and 4 PyCFTBoot's own tables do not converge to the blocks, so there the script compares
+what PyCFTBoot read with `derivs`. They agree to 1e-37 or better. Finally PyCFTBoot and SDPB 1.0 use
+our files to find the 3d scalar gap bound at Δφ = 0.52 and Λ = 7, which falls in the same interval
+as with its own table (with primalErrorThreshold at 1e-60). PyCFTBoot does not read zzb files; the
+tests compare those with `Block.derivatives`.
 """
 
 import contextlib

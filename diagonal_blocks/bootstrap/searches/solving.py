@@ -87,8 +87,8 @@ def solve(
 ) -> Solution:
     """Decide whether a spectrum is allowed or, with an objective, find the best bound.
 
-    ``solver`` is ``"builtin"``, ``"sdpb"`` or an `Sdpb`. Left out, it is SDPB if that is installed,
-    there is a folder and the problem has a list of spins and only keys of release 0.1.
+    ``solver`` is ``"builtin"``, ``"sdpb"`` or an `Sdpb`. Left out, it is the built-in one, but a
+    problem with a list of spins may go to SDPB: see the manual's page on upgrading.
     ``accuracy`` is the relative distance between ``attained`` and ``bound``, 1e-12 by default.
     ``directory`` keeps the problem and the proofs, and a decided run is not repeated. ``run`` is
     as for ``write_pmp``.
