@@ -31,7 +31,15 @@ autodoc_typehints = "none"  # numbers are annotated as `object`, which tells a r
 # Page → the heading after which its tables list the pages below it in the sidebar.
 CONTENTS = {"index": "## Manual", "api": "# Python reference", "proofs/index": "# Proofs"}
 # Methods that the package's own modules call, and that are no part of the reference.
-INTERNAL = {"block_arguments", "listed_spins", "released_only", "operator_entry", "entry", "unit"}
+INTERNAL = {
+    "block_arguments",
+    "listed_spins",
+    "has_every_spin",
+    "released_only",
+    "operator_entry",
+    "entry",
+    "unit",
+}
 
 
 def navigation(caption: str, table: str) -> str:

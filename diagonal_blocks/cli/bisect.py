@@ -1,18 +1,22 @@
 """diagonal-blocks bisect."""
 
 import json
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from diagonal_blocks.arithmetic.numbers import exact_text
-from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.cli.solve import Folder, SolverName, named_solver
+from diagonal_blocks.cli.sdpb_options import with_solver_flags
+from diagonal_blocks.cli.solve import Folder
+
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap import Sdpb
 
 
+@with_solver_flags
 def bisect(
     problem: ProblemFile,
     sector: Annotated[str, typer.Option(metavar="S", help="The sector of the gap.")],
@@ -25,13 +29,8 @@ def bisect(
         str | None, typer.Option(metavar="L", help="The spin of the gap. There is none at d = 1.")
     ] = None,
     as_json: Json = False,
-    solver: SolverName = None,
+    solver: "Sdpb | str | None" = None,
     margin: Margin = None,
-    sdpb: sdpb_options.SdpbPath = None,
-    sdpb_option: sdpb_options.SdpbOptions = None,
-    launcher: sdpb_options.Launcher = None,
-    pmp2sdp: sdpb_options.Converter = None,
-    pmp2sdp_option: sdpb_options.ConverterOptions = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
@@ -45,7 +44,6 @@ def bisect(
     """
     from diagonal_blocks import bootstrap
 
-    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     found = bootstrap.bisect(
         read_problem(problem, margin),
         output,
@@ -53,7 +51,7 @@ def bisect(
         spin=spin,
         between=between,
         width=width,
-        solver=named_solver(solver, flags),
+        solver=solver,
         jobs=jobs,
         scheduler=scheduler,
         cache=cache,

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from diagonal_blocks.arithmetic.numbers import exact_text
-from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.cli.solve import Accuracy, Folder, SolverName, named_solver
+from diagonal_blocks.cli.sdpb_options import with_solver_flags
+from diagonal_blocks.cli.solve import Accuracy, Folder
 from diagonal_blocks.errors import BlockError, InputError
 
 if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap import Sdpb
     from diagonal_blocks.bootstrap.searches.points import Point
 
 Picture = Annotated[
@@ -51,6 +52,7 @@ def point_json(point: "Point") -> dict[str, object]:
     return result | {"directory": str(point.directory)}
 
 
+@with_solver_flags
 def scan(
     problem: ProblemFile,
     vary: Annotated[
@@ -76,14 +78,9 @@ def scan(
         str | None, typer.Option(metavar="W", help="Stop at an interval this narrow.")
     ] = None,
     as_json: Json = False,
-    solver: SolverName = None,
+    solver: "Sdpb | str | None" = None,
     accuracy: Accuracy = None,
     margin: Margin = None,
-    sdpb: sdpb_options.SdpbPath = None,
-    sdpb_option: sdpb_options.SdpbOptions = None,
-    launcher: sdpb_options.Launcher = None,
-    pmp2sdp: sdpb_options.Converter = None,
-    pmp2sdp_option: sdpb_options.ConverterOptions = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
@@ -99,7 +96,6 @@ def scan(
     from diagonal_blocks.bootstrap.reports.pictures import drawn_names
     from diagonal_blocks.bootstrap.searches.ranges import read_axes
 
-    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     question = read_problem(problem, margin)
     stated = {name: text or "" for name, text in read_vary(vary).items()}
     if plot is not None:
@@ -113,7 +109,7 @@ def scan(
         spin=spin,
         between=between,
         width=width,
-        solver=named_solver(solver, flags),
+        solver=solver,
         accuracy=accuracy,
         jobs=jobs,
         scheduler=scheduler,

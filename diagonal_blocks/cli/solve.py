@@ -6,25 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from diagonal_blocks.cli import sdpb_options
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
-from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.cli.sdpb_options import with_solver_flags
+from diagonal_blocks.errors import BlockError
 
 if TYPE_CHECKING:
     from diagonal_blocks.bootstrap import Sdpb
 
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The run's folder.")]
-SolverName = Annotated[
-    str | None,
-    typer.Option(
-        "--solver",
-        metavar="NAME",
-        help="builtin or sdpb.",
-        show_default="builtin; a file with a list of spins may get sdpb",
-    ),
-]
 Accuracy = Annotated[
     str | None,
     typer.Option(
@@ -36,25 +27,14 @@ Accuracy = Annotated[
 ]
 
 
-def named_solver(name: str | None, sdpb: "Sdpb | None") -> "Sdpb | str | None":
-    """Any flag of SDPB chooses it."""
-    if sdpb is not None and name is not None and name.strip().lower() != "sdpb":
-        raise InputError(f"--solver {name} takes none of SDPB's flags")
-    return sdpb or name
-
-
+@with_solver_flags
 def solve(
     problem: ProblemFile,
     output: Folder,
     as_json: Json = False,
-    solver: SolverName = None,
+    solver: "Sdpb | str | None" = None,
     accuracy: Accuracy = None,
     margin: Margin = None,
-    sdpb: sdpb_options.SdpbPath = None,
-    sdpb_option: sdpb_options.SdpbOptions = None,
-    launcher: sdpb_options.Launcher = None,
-    pmp2sdp: sdpb_options.Converter = None,
-    pmp2sdp_option: sdpb_options.ConverterOptions = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
@@ -67,11 +47,10 @@ def solve(
     """
     from diagonal_blocks import bootstrap
 
-    flags = sdpb_options.read_solver(sdpb, sdpb_option, launcher, pmp2sdp, pmp2sdp_option)
     solution = bootstrap.solve(
         read_problem(problem, margin),
         output,
-        solver=named_solver(solver, flags),
+        solver=solver,
         accuracy=accuracy,
         jobs=jobs,
         scheduler=scheduler,
@@ -85,6 +64,8 @@ def solve(
         for name in "bound", "attained":
             if (value := getattr(solution, name)) is not None:
                 result[name] = f"{value:f}"
+        if solution.bound is not None:
+            result["bound_proved"] = solution.bound_proved
         print(json.dumps(result, indent=2))
     else:
         print(solution)

@@ -4,8 +4,8 @@ The sum rule is V(identity) + Σ μᵀ V μ = 0, over operators that some `Condi
 target. So a functional has to be positive semidefinite on each condition.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -94,6 +94,10 @@ class Instance:
 
     def of_shape(self, *shapes: Shape) -> Iterator[Condition]:
         return (each for each in self.conditions if each.shape in shapes)
+
+    def without(self, keys: Collection[ConditionId]) -> "Instance":
+        kept = tuple(each for each in self.conditions if each.id not in keys)
+        return replace(self, conditions=kept) if keys else self
 
     def condition(self, key: ConditionId) -> Condition | None:
         """The condition of this id, if there is one. That may be one spin of a tail."""

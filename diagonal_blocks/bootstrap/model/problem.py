@@ -268,6 +268,13 @@ class Problem:
         return self.spins == "all"
 
     @property
+    def has_every_spin(self) -> bool:
+        """As `all_spins`, but also true on a line with both parities listed."""
+        if self.spins == "all" or self.d > 1:
+            return self.all_spins
+        return all(spin in self.spins or not self.sectors_at(spin) for spin in (0, 1))
+
+    @property
     def listed_spins(self) -> tuple[int, ...]:
         """``spins``, for a use that needs a finite list."""
         if self.spins == "all":

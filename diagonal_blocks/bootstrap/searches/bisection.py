@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
@@ -12,9 +12,10 @@ from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.model.placing import placed_gaps
 from diagonal_blocks.bootstrap.model.problem import Gap, Problem
 from diagonal_blocks.bootstrap.records import problem_record
-from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solver
+from diagonal_blocks.bootstrap.searches.solving import chosen_solver
+from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
-from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, Solution, Solver, SolverName, Step
+from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, Solution, SolverName, Step
 from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats import bisection_json
@@ -93,9 +94,9 @@ class _Steps:
     proofs, which cost more than a step, to the two ends.
     """
 
-    def __init__(self, at: Callable[[fmpq], Problem], folder: Path, solver: Solver) -> None:
+    def __init__(self, at: Callable[[fmpq], Problem], folder: Path, solver: Driver) -> None:
         self.at, self.folder, self.solver = at, folder, solver
-        self.guess: Callable[[Problem], Step] | None = getattr(solver, "step", None)
+        self.guess: Callable[[Problem], Step] | None = solver.guess if solver.guesses else None
         self.noted = bisection_json.read_steps(folder / STEPS) if self.guess else {}
         self.solved: dict[fmpq, Solution] = {}
 
@@ -141,7 +142,7 @@ def _require_decided(steps: _Steps, gap: fmpq, low: fmpq, high: fmpq) -> None:
 
 
 def bisect_with(
-    solver: Solver,
+    solver: Driver,
     problem: Problem,
     directory: str | os.PathLike[str],
     place: tuple[str, object],
@@ -159,8 +160,7 @@ def bisect_with(
         output_folder(directory, identity, ("gap-*", "blocks", STEPS, BISECTION)) as folder,
         status_line("bisection", progress) as show,
     ):
-        if isinstance(solver, SdpbSession) and solver.engine.cache is None:
-            solver.engine = replace(solver.engine, cache=folder / "blocks")
+        solver.keep_blocks_in(folder / "blocks")
         steps = _Steps(lambda gap: problem.with_gap(*place, gap), folder, solver)
         while True:
             low, high = _narrowed(steps, first, last, goal, show)

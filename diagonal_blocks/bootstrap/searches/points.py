@@ -15,8 +15,8 @@ from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD
 from diagonal_blocks.bootstrap.searches.bisection import bisect_with
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
+from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
-from diagonal_blocks.bootstrap.solvers.solution import Solver
 from diagonal_blocks.errors import BlockError
 from diagonal_blocks.formats import bisection_json, scan_csv
 from diagonal_blocks.formats.allowed_json import ALLOWED
@@ -110,7 +110,7 @@ def _keep(plan: Plan, point: Point) -> None:
     scan_csv.write_note(point.directory, plan.settings, answer, filter(Path.exists, proofs))
 
 
-def _answered(solver: Solver, problem: Problem, search: Search | None, blank: Point) -> Point:
+def _answered(solver: Driver, problem: Problem, search: Search | None, blank: Point) -> Point:
     if search is None:
         found = solver.solve(problem, blank.directory)
         kept = ("verdict", "proved", "reason", "bound", "attained")

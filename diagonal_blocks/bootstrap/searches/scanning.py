@@ -18,7 +18,7 @@ from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.bisection import read_interval, require_no_objective
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, Search
-from diagonal_blocks.bootstrap.searches.solving import SdpbSession, chosen_solver
+from diagonal_blocks.bootstrap.searches.solving import chosen_solver
 from diagonal_blocks.bootstrap.searches.survey import Place, absolute, surveying
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, SolverName
@@ -164,7 +164,7 @@ def scan(
     [2.25, 2.75]
     """
     engine = Engine(**run)
-    by_sdpb = isinstance(chosen_solver(problem, solver, engine, accuracy), SdpbSession)
+    by_sdpb = chosen_solver(problem, solver, engine, accuracy).name == "sdpb"
     axes = ranges.read_axes(problem, vary)
     search = _search(problem, sector, spin, between, width)
     _check_corners(problem, axes, search)

@@ -1,7 +1,6 @@
 """One problem, and the choice of its solver."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -9,35 +8,16 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational, short_text
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
+from diagonal_blocks.bootstrap.solvers.driver import Driver
+from diagonal_blocks.bootstrap.solvers.sdpb import installation
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
-from diagonal_blocks.bootstrap.solvers.solution import Solution, Solver
+from diagonal_blocks.bootstrap.solvers.sdpb.rounds import SdpbSession
+from diagonal_blocks.bootstrap.solvers.solution import Solution
 from diagonal_blocks.errors import InputError, LimitError
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
 DEFAULT_ACCURACY = fmpq(1, 10**12)
 BEST_ACCURACY = fmpq(1, 10**25)
-
-
-class SdpbSession:
-    """Runs of SDPB in turn, each of which may start from the one before."""
-
-    def __init__(self, solver: Sdpb, engine: Engine) -> None:
-        self.installation, self.engine = installation.locate(solver), engine
-        self._previous: Path | None = None
-
-    def hints(self) -> Path | None:
-        return self._previous
-
-    def start_from(self, hints: Path | None) -> None:
-        self._previous = hints
-
-    def solve(self, problem: Problem, directory: Path | None) -> Solution:
-        if directory is None:
-            raise InputError('SDPB needs a folder: give one, or solver="builtin"')
-        solution = driver.solve(self.installation, problem, directory, self.engine, self._previous)
-        self._previous = directory
-        return solution
 
 
 def chosen_solver(
@@ -46,7 +26,7 @@ def chosen_solver(
     engine: Engine,
     accuracy: object = None,
     has_folder: bool = True,
-) -> Solver:
+) -> Driver:
     """Find the solver and check its options, before any long work."""
     if not isinstance(problem, Problem):
         raise InputError(f"a Problem is needed, not {type(problem).__name__}: see load_problem")
@@ -57,13 +37,14 @@ def chosen_solver(
     if name == "sdpb":
         if accuracy is not None:
             raise InputError("accuracy is for the built-in solver: SDPB has dualityGapThreshold")
-        return SdpbSession(solver if isinstance(solver, Sdpb) else Sdpb(), engine)
+        found = installation.locate(solver if isinstance(solver, Sdpb) else Sdpb())
+        return Driver(SdpbSession(found), engine)
     if name not in ("builtin", "built-in"):
         raise InputError(f"unknown solver {solver!r}; choose from builtin, sdpb")
     from diagonal_blocks.bootstrap.solvers.builtin import session
 
-    session.require_size(problem)
-    return session.Session(engine, _accuracy(accuracy))
+    session.Session.check_size(problem)
+    return Driver(session.Session(_accuracy(accuracy)), engine)
 
 
 def _accuracy(value: object) -> fmpq:
@@ -100,5 +81,5 @@ def solve(
     ('optimal', True, Decimal('0.3725'))
     """
     folder = None if directory is None else Path(directory)
-    chosen = chosen_solver(problem, solver, Engine(**run), accuracy, folder is not None)
-    return replace(chosen.solve(problem, folder), _quantity=problem.quantity[:2])
+    driver = chosen_solver(problem, solver, Engine(**run), accuracy, folder is not None)
+    return driver.solve(problem, folder)

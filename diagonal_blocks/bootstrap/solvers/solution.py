@@ -1,13 +1,13 @@
-"""What every solver is asked, and what it answers."""
+"""What a solver reports, and the answer that a user gets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.display.notebook import Tone, summary_html, summary_text
 
 Verdict = Literal["allowed", "excluded", "optimal", "undecided"]
@@ -22,9 +22,11 @@ class Solution:
 
     ``proved`` says whether a checker has proved the verdict against true blocks, and ``reason``
     says it in words. With an objective, the best bound at this order lies between ``attained``
-    and ``bound``. ``alpha`` is the functional, in the order of ``problem.components``.
+    and ``bound``. SDPB attains nothing, so its ``"optimal"`` is never ``proved``; its ``bound`` is
+    a true one if ``bound_proved``, and else an estimate. ``alpha`` is the functional, in the order
+    of ``problem.components``.
 
-    >>> from diagonal_blocks.bootstrap import Gap, single, solve
+    >>> from diagonal_blocks.bootstrap import Gap, Problem, single, solve
     >>> solution = solve(Problem(single("0.52"), d=3, order=3, gaps=[Gap("even", 0, 2)]))
     >>> solution.verdict, solution.proved, len(solution.alpha)
     ('excluded', True, 3)
@@ -40,6 +42,7 @@ class Solution:
     solver: SolverName = "sdpb"
     _boundary: bool = field(default=False, compare=False)
     _quantity: tuple[str, str] = field(default=("lambda^2", "<="), compare=False)
+    bound_proved: bool = field(default=False, compare=False)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         name, relation = self._quantity
@@ -47,8 +50,9 @@ class Solution:
             "" if self.bound is None else f": {name} {relation} {self.bound:f}"
         )
         rows = [] if self.attained is None else [("attained", f"{name} = {self.attained:f}")]
+        partly = "the bound only" if self.bound_proved else "no: the number is an estimate"
         rows += [
-            ("proved", "yes" if self.proved else "no"),
+            ("proved", "yes" if self.proved else partly if self.bound is not None else "no"),
             ("reason", self.reason),
             ("solver", SOLVERS[self.solver]),
         ]
@@ -64,12 +68,15 @@ class Solution:
         return summary_html(*self._summary(), tone)
 
 
-class Solver(Protocol):
-    def solve(self, problem: Problem, directory: Path | None) -> Solution:
-        """Solve a problem in a folder. A decided run is read from there, and not repeated."""
+class Finding(NamedTuple):
+    """A solver's own view of a search. It counts only where the referee has proved nothing.
 
-    def hints(self) -> Any:
-        """What the last problem can teach a solver of the same kind. It pickles."""
+    `method` is stored with the functional, if the solver's name does not say enough.
+    """
 
-    def start_from(self, hints: Any) -> None:
-        """Begin the next problem with the `hints` of a similar one, or with none."""
+    reason: str = ""
+    verdict: Verdict = "undecided"
+    boundary: bool = False
+    alpha: tuple[fmpq, ...] | None = None
+    estimate: Decimal | None = None
+    method: Mapping[str, object] | None = None

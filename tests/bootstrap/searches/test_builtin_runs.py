@@ -22,7 +22,7 @@ from diagonal_blocks.bootstrap import (
     solve,
 )
 from diagonal_blocks.bootstrap.solvers.builtin.cone import Cone
-from diagonal_blocks.bootstrap.solvers.builtin.session import Session
+from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.cli.app import run
 
 ROOT = Path(__file__).parents[3]
@@ -107,7 +107,7 @@ def test_an_interval_that_misses_the_bound(tmp_path, between, message):
 
 def test_an_interrupted_bisection_keeps_its_steps(tmp_path, questions, monkeypatch):
     options = {"between": (1, 2), "width": "0.001", **SCALARS}
-    whole, step = bisect(SMALL, tmp_path / "whole", **options), Session.step
+    whole, step = bisect(SMALL, tmp_path / "whole", **options), Driver.guess
     steps = questions[:-2]
 
     def interrupted(session, problem):
@@ -116,7 +116,7 @@ def test_an_interrupted_bisection_keeps_its_steps(tmp_path, questions, monkeypat
         return step(session, problem)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Session, "step", interrupted)
+        patch.setattr(Driver, "guess", interrupted)
         bisect(SMALL, tmp_path / "cut", **options)
     questions.clear()
     found = bisect(SMALL, tmp_path / "cut", **options)

@@ -13,7 +13,7 @@ from flint import fmpq
 from diagonal_blocks import BlockError, InputError, LimitError
 from diagonal_blocks.bootstrap import Gap, Problem, certify, load_problem, scan, single, solve
 from diagonal_blocks.bootstrap.searches import points
-from diagonal_blocks.bootstrap.solvers.builtin.session import Session
+from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.cli.app import run
 from tests.runs import commands, loopback
 from tests.runs.processes import contents, linux_only, started
@@ -58,13 +58,13 @@ def command(tmp_path):
 @pytest.fixture
 def solved(monkeypatch):
     """The problems that reach the solver."""
-    seen, original = [], Session.solve
+    seen, original = [], Driver.solve
 
     def solve(self, problem, directory):
         seen.append(problem.parameters["delta_phi"])
         return original(self, problem, directory)
 
-    monkeypatch.setattr(Session, "solve", solve)
+    monkeypatch.setattr(Driver, "solve", solve)
     return seen
 
 
@@ -114,19 +114,19 @@ def test_an_objective_has_a_column_for_its_bound(tmp_path):
 
 
 def test_a_fault_of_the_solver_marks_one_point_which_is_tried_again(tmp_path, monkeypatch, solved):
-    counted = Session.solve
+    counted = Driver.solve
 
     def faulty(self, problem, directory):
         if problem.parameters["delta_phi"] == fmpq(53, 100):
             raise ZeroDivisionError("by design")
         return counted(self, problem, directory)
 
-    monkeypatch.setattr(Session, "solve", faulty)
+    monkeypatch.setattr(Driver, "solve", faulty)
     found = builtin(tmp_path)
     assert [point.proved for point in found.points] == [True, False, True, True]
     assert table(tmp_path)[2] == ["0.53", "false", "undecided"]
     assert "ZeroDivisionError: by design" in repr(found) and "undecided" in legend(found.plot())
-    monkeypatch.setattr(Session, "solve", counted)
+    monkeypatch.setattr(Driver, "solve", counted)
     solved.clear()
     assert builtin(tmp_path).proved and solved == [fmpq(53, 100)]
 

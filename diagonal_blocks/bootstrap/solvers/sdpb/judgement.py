@@ -1,8 +1,7 @@
-"""The verdict on a run of SDPB. Only the checker can exclude, or prove a bound."""
+"""What a run of SDPB suggests. Only the checker can exclude, or prove a bound."""
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from pathlib import Path
 
 from flint import fmpq
 
@@ -10,7 +9,7 @@ from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Ending
-from diagonal_blocks.bootstrap.solvers.solution import Solution
+from diagonal_blocks.bootstrap.solvers.solution import Finding
 from diagonal_blocks.formats import sdpb_output
 from diagonal_blocks.formats.sdpb_output import Result
 from diagonal_blocks.limits import MAX_SPIN
@@ -78,30 +77,24 @@ def _cause(ending: Ending, result: Result, certificate: Certificate) -> str:
     return f"{said}. {_PRECISION}"
 
 
-def judge(ending: Ending, result: Result, certificate: Certificate, folder: Path) -> Solution:
+def judge(ending: Ending, result: Result, certificate: Certificate) -> Finding:
     """`certificate` is the checker's finding on the last functional of the run."""
-    problem, alpha, bound = certificate.problem, certificate.alpha, certificate.bound
+    problem, alpha = certificate.problem, certificate.alpha
     said = f'SDPB ended with "{result.reason}"'
     proof = f"{said}, and the checker proved its functional"
-    if certificate.proved and bound is None:
-        return Solution("excluded", proof, folder, None, alpha, True, solver="sdpb")
+    if certificate.proved and certificate.bound is None:
+        return Finding(proof, "excluded")
     if problem.target is not None and result.reason == sdpb_output.OPTIMAL:
         if certificate.proved:
-            return Solution("optimal", proof, folder, bound, alpha, True, solver="sdpb")
+            cost = ", and the margin has weakened it" * (problem.margin > 0)
+            reason = f"{proof}. So the bound holds. It is not proved to be the best{cost}"
+            return Finding(reason, "optimal")
         if (estimate := _estimate(problem, result)) is not None:
-            reason = f"{said}, but {_objection(certificate)}, so the bound is an estimate. {_ROOM}"
-            return Solution("optimal", reason, folder, estimate, alpha, solver="sdpb")
+            reason = f"{said}, but {_objection(certificate)}, so this is an estimate. {_ROOM}"
+            return Finding(reason, "optimal", alpha=alpha, estimate=estimate)
     primal = result.reason in sdpb_output.PRIMAL_FEASIBLE and not ending.failure
     if problem.target is None and primal and rules_out_functionals(result, alpha):
         wanted = "has this margin" if problem.margin else "of this order exists"
         reason = f"{said}, which is evidence, and no proof, that no functional {wanted}"
-        return Solution("allowed", reason, folder, None, alpha, solver="sdpb")
-    reason = _cause(ending, result, certificate)
-    if certificate.proved:
-        name, relation, _ = problem.quantity
-        reason += f". Its last functional proves {name} {relation} {bound:f}"
-    return undecided(reason, folder)
-
-
-def undecided(reason: str, folder: Path) -> Solution:
-    return Solution("undecided", reason, folder, solver="sdpb")
+        return Finding(reason, "allowed", alpha=alpha)
+    return Finding(_cause(ending, result, certificate))

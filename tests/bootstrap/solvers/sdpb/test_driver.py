@@ -11,7 +11,9 @@ from flint import fmpq
 from diagonal_blocks import BlockError, InputError
 from diagonal_blocks.bootstrap import Operator, Sdpb, certify, read_functional, solve
 from diagonal_blocks.bootstrap.functionals import load_solution
-from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
+from diagonal_blocks.bootstrap.solvers.driver import Driver
+from diagonal_blocks.bootstrap.solvers.sdpb import installation
+from diagonal_blocks.bootstrap.solvers.sdpb.rounds import SdpbSession
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.solvers.sdpb.stand_ins import (
     DUAL,
@@ -115,9 +117,12 @@ def test_version_1_must_take_a_full_step_from_another_problems_checkpoint(tmp_pa
     warm = f"echo 'Loading checkpoint from : x'; echo '{row}  2/2'\n{answer(PRIMAL, JUNK)}"
     body = f'if [ -e "${{2%xml}}ck" ]; then\n{warm}else\ntouch "${{2%xml}}ck"\n{answer(DUAL)}fi'
     solver = installation.locate(Sdpb(version_1(tmp_path / "sdpb", body)))
-    driver.solve(solver, PROBLEM, tmp_path / "a", Engine())
+    Driver(SdpbSession(solver), Engine()).solve(PROBLEM, tmp_path / "a")
     lower = PROBLEM.with_gap("even", 0, "1.5")
-    assert driver.solve(solver, lower, tmp_path / "b", Engine(), tmp_path / "a").verdict == verdict
+    assert (
+        Driver(SdpbSession(solver, tmp_path / "a"), Engine()).solve(lower, tmp_path / "b").verdict
+        == verdict
+    )
 
 
 def test_options_reach_the_solver_and_a_decided_run_is_kept(tmp_path):

@@ -22,7 +22,9 @@ from diagonal_blocks.bootstrap import (
     z2_mixed,
 )
 from diagonal_blocks.bootstrap.model.vectors import operator_matrix
-from diagonal_blocks.bootstrap.solvers.sdpb import driver, installation
+from diagonal_blocks.bootstrap.solvers.driver import Driver
+from diagonal_blocks.bootstrap.solvers.sdpb import installation
+from diagonal_blocks.bootstrap.solvers.sdpb.rounds import SdpbSession
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.readers import dot
 from tests.enclosure.helpers import listed_example
@@ -84,10 +86,14 @@ def test_a_limit_decides_nothing_and_the_next_run_goes_on(tmp_path):
 def test_a_warm_start_in_folders_with_spaces(tmp_path, damage):
     solver, near, far = installation.locate(Sdpb()), tmp_path / "a b", tmp_path / "c d"
     problem = SMALL.replace(order=5, spins="0-8")
-    assert driver.solve(solver, problem.with_gap("even", 0, "1.5"), near, Engine()).proved
+    assert (
+        Driver(SdpbSession(solver), Engine()).solve(problem.with_gap("even", 0, "1.5"), near).proved
+    )
     if damage:
         (near / "pmp.ck").write_bytes((near / "pmp.ck").read_bytes()[:10])
-    found = driver.solve(solver, problem.with_gap("even", 0, "1.495"), far, Engine(), near)
+    found = Driver(SdpbSession(solver, near), Engine()).solve(
+        problem.with_gap("even", 0, "1.495"), far
+    )
     assert (found.verdict, len(iterations(far))) == ("excluded", 1 + damage)
     assert (2 * sum(iterations(far)) < sum(iterations(near))) != damage
 

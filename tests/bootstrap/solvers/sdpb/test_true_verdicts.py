@@ -6,7 +6,7 @@ import pytest
 
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, Sdpb, certify, single, solve, z2_mixed
 from diagonal_blocks.bootstrap.pmp import spin_ladder
-from diagonal_blocks.bootstrap.solvers.sdpb import driver
+from diagonal_blocks.bootstrap.solvers.sdpb import rounds as sdpb_rounds
 from tests.bootstrap.solvers.sdpb.test_results import iterations
 
 pytestmark = pytest.mark.solver
@@ -34,8 +34,16 @@ def test_the_free_scalar_is_not_excluded_through_the_error_of_the_blocks(tmp_pat
 
 def test_a_proved_bound_is_the_checkers(tmp_path):
     found = by_sdpb(SMALL.replace(objective=STRESS, **ROOM), tmp_path)
-    assert (found.verdict, found.proved) == ("optimal", True)
+    assert (found.verdict, found.bound_proved) == ("optimal", True)
     assert found.bound == certify(tmp_path).bound
+
+
+def test_a_true_bound_far_from_the_best_is_no_proved_optimum(tmp_path):
+    problem = SMALL.replace(objective=STRESS, margin="1e-2", tolerance="1e-12")
+    found, best = by_sdpb(problem, tmp_path), solve(problem, solver="builtin", accuracy="1e-6")
+    assert best.proved and found.bound > best.bound * Decimal("1.001")
+    assert (found.proved, found.bound_proved) == (False, True)
+    assert "the bound only" in repr(found) and "not proved to be the best" in found.reason
 
 
 def test_an_objective_on_an_excluded_spectrum(tmp_path):
@@ -104,7 +112,7 @@ def test_the_central_charge_is_estimated_from_the_stress_tensor(tmp_path):
 def test_failing_spins_are_added_and_an_interruption_keeps_them(tmp_path, monkeypatch):
     problem = Problem(single("0.52"), d=3, order=5, gaps=[Gap("even", 0, "1.5")])
     monkeypatch.setattr(spin_ladder, "first_ladder", lambda _: (0, 2, 4))
-    write = driver.write_program
+    write = sdpb_rounds.write_program
 
     def interrupted(*arguments):
         if len(arguments[-1]) > 3:
@@ -112,7 +120,7 @@ def test_failing_spins_are_added_and_an_interruption_keeps_them(tmp_path, monkey
         return write(*arguments)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(driver, "write_program", interrupted)
+        patch.setattr(sdpb_rounds, "write_program", interrupted)
         by_sdpb(problem, tmp_path)
     assert len(iterations(tmp_path)) == 1 and not (tmp_path / "functional.json").exists()
     monkeypatch.delattr(spin_ladder, "first_ladder", raising=False)

@@ -9,7 +9,9 @@ import pytest
 
 from diagonal_blocks import BlockError, InputError
 from diagonal_blocks.bootstrap import Sdpb, solve
-from diagonal_blocks.bootstrap.solvers.sdpb import attempts, driver, installation
+from diagonal_blocks.bootstrap.solvers.driver import Driver
+from diagonal_blocks.bootstrap.solvers.sdpb import attempts, installation
+from diagonal_blocks.bootstrap.solvers.sdpb.rounds import SdpbSession
 from diagonal_blocks.cli.app import run
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.solvers.sdpb.stand_ins import (
@@ -145,9 +147,11 @@ def test_a_checkpoint_of_unknown_origin_is_refused(tmp_path):
 )
 def test_a_warm_start_never_costs_the_verdict(tmp_path, warm, changes, expected):
     solver = installation.locate(Sdpb(version_3(tmp_path, warm=warm)))
-    driver.solve(solver, PROBLEM, tmp_path / "a", Engine())
+    Driver(SdpbSession(solver), Engine()).solve(PROBLEM, tmp_path / "a")
     nearby = PROBLEM.with_gap("even", 0, "1.9").replace(**changes)
-    assert driver.solve(solver, nearby, tmp_path / "b", Engine(), tmp_path / "a").proved
+    assert (
+        Driver(SdpbSession(solver, tmp_path / "a"), Engine()).solve(nearby, tmp_path / "b").proved
+    )
     assert starts(tmp_path) == expected
 
 

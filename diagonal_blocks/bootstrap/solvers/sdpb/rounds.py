@@ -1,63 +1,50 @@
-"""Solve a problem with SDPB."""
+"""SDPB as the driver uses it: one run, or rounds of them with more and more spins."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from diagonal_blocks.bootstrap.certifying import prove
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.pmp import spin_ladder
 from diagonal_blocks.bootstrap.pmp.writer import write_program
-from diagonal_blocks.bootstrap.records import RECORD, problem_record
 from diagonal_blocks.bootstrap.reports.report import Certificate
+from diagonal_blocks.bootstrap.solvers.driver import Driver
+from diagonal_blocks.bootstrap.solvers.referee import Referee
 from diagonal_blocks.bootstrap.solvers.sdpb import checkpoints
 from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Attempts, Ending, read_ending
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import LOG, Installation
-from diagonal_blocks.bootstrap.solvers.sdpb.judgement import judge, undecided
-from diagonal_blocks.bootstrap.solvers.solution import Solution
+from diagonal_blocks.bootstrap.solvers.sdpb.judgement import judge
+from diagonal_blocks.bootstrap.solvers.solution import Finding, SolverName, Step
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats import functional, sdpb_output
-from diagonal_blocks.formats.problem_record import write_record
-from diagonal_blocks.runs.engine import Engine
-from diagonal_blocks.runs.folder import output_folder, remove
+from diagonal_blocks.runs.folder import remove
 
 _LADDER = "spins.json"
 _SPECTRUM = "without-objective"
-_OWNED = (
-    RECORD,
-    FUNCTIONAL,
-    LOG,
-    checkpoints.NOTE,
-    _LADDER,
-    _SPECTRUM,
-    "pmp.*",
-    "sdp",
-    "sdp.*",
-    "sdp_temp",
-    "out",
-)
+_FILES = (LOG, checkpoints.NOTE, _LADDER, _SPECTRUM, "pmp.*", "sdp", "sdp.*", "sdp_temp", "out")
 _MAX_ROUNDS = 20
 
 
 class _Outcome(NamedTuple):
-    solution: Solution
+    finding: Finding
     ending: Ending
     certificate: Certificate | None = None
 
 
-def _outcome(run: Attempts, ending: Ending) -> _Outcome:
+def _outcome(run: Attempts, referee: Referee, ending: Ending) -> _Outcome:
     """Whatever the reason for ending, the functional goes to the checker."""
     if ending.result is None:
-        return _Outcome(undecided(str(ending.failure), run.folder), ending)
+        return _Outcome(Finding(str(ending.failure)), ending)
     try:
         alpha = read_functional(run.output, run.problem)
     except InputError as error:
         reason = ending.failure or f"SDPB left no usable answer: {error}"
-        return _Outcome(undecided(reason, run.folder), ending)
-    certificate = prove(run.problem, alpha, run.engine)
-    return _Outcome(judge(ending, ending.result, certificate, run.folder), ending, certificate)
+        return _Outcome(Finding(reason), ending)
+    certificate = referee.certificate(alpha)
+    return _Outcome(judge(ending, ending.result, certificate), ending, certificate)
 
 
 def _is_finished(run: Attempts) -> bool:
@@ -77,29 +64,31 @@ def _missing_spins(run: Attempts, outcome: _Outcome) -> set[int]:
         return set()
     feasible = run.problem.target is None and result.reason in sdpb_output.FEASIBLE
     settled = feasible or result.reason == sdpb_output.OPTIMAL
-    if not settled or outcome.solution.verdict == "allowed":
+    if not settled or outcome.finding.verdict == "allowed":
         return set()
     failing = (check.spin for check in certificate.failures if check.role == "continuum")
     return spin_ladder.rungs(run.problem, failing) - set(run.ladder)
 
 
 def _is_useful(run: Attempts, outcome: _Outcome) -> bool:
-    return outcome.solution.verdict != "undecided" or bool(_missing_spins(run, outcome))
+    return outcome.finding.verdict != "undecided" or bool(_missing_spins(run, outcome))
 
 
-def _solve_once(run: Attempts, previous: Path | None) -> _Outcome:
-    if _is_finished(run) and _is_useful(run, outcome := _outcome(run, read_ending(run.output))):
+def _solve_once(run: Attempts, referee: Referee, previous: Path | None) -> _Outcome:
+    if _is_finished(run) and _is_useful(
+        run, outcome := _outcome(run, referee, read_ending(run.output))
+    ):
         return outcome
     write_program(run.problem, run.folder / run.solver.input_name, run.engine, run.ladder)
     remove(run.folder / FUNCTIONAL)
-    outcome = _outcome(run, run.run(previous))
+    outcome = _outcome(run, referee, run.run(previous))
     if outcome.ending.warm and not (_is_useful(run, outcome) or outcome.ending.stopped):
         # An interior-point method can stall when it starts near the boundary.
-        return _outcome(run, run.run_cold())
+        return _outcome(run, referee, run.run_cold())
     return outcome
 
 
-def _solve_all_spins(run: Attempts, previous: Path | None) -> _Outcome:
+def _solve_all_spins(run: Attempts, referee: Referee, previous: Path | None) -> _Outcome:
     """Solve on a ladder of spins, and again with each spin at which the functional fails."""
     ladder = (
         spin_ladder.read_ladder(run.folder / _LADDER)
@@ -110,7 +99,7 @@ def _solve_all_spins(run: Attempts, previous: Path | None) -> _Outcome:
     spin_ladder.write_ladder(run.folder / _LADDER, ladder)
     for _ in range(_MAX_ROUNDS):
         run = replace(run, engine=engine, ladder=ladder)
-        outcome = _solve_once(run, previous)
+        outcome = _solve_once(run, referee, previous)
         if not (missing := _missing_spins(run, outcome)):
             return outcome
         ladder = tuple(sorted({*ladder, *missing}))
@@ -119,66 +108,65 @@ def _solve_all_spins(run: Attempts, previous: Path | None) -> _Outcome:
         f"the functional still fails at further spins after {_MAX_ROUNDS} rounds of adding them: "
         "the same command goes on"
     )
-    return _Outcome(undecided(reason, run.folder), outcome.ending)
+    return _Outcome(Finding(reason), outcome.ending)
 
 
-def _excluded_outright(run: Attempts) -> Solution | None:
+def _excluded_outright(run: Attempts, referee: Referee) -> Finding | None:
     """The exclusion, if the spectrum alone has been solved and its functional proves one."""
     path = run.folder / _SPECTRUM / FUNCTIONAL
     if not path.exists():
         return None
-    certificate = prove(run.problem, read_functional(path, run.problem), run.engine)
+    certificate = referee.certificate(read_functional(path, run.problem))
     if not certificate.proved or certificate.bound is not None:
         return None
     reason = "SDPB found a functional for the spectrum alone, and the checker proved it"
-    return Solution("excluded", reason, run.folder, None, certificate.alpha, True, solver="sdpb")
+    return Finding(reason, "excluded")
 
 
-def _without_optimum(run: Attempts, target: Operator, solution: Solution) -> Solution:
+def _without_optimum(run: Attempts, referee: Referee, target: Operator, found: Finding) -> Finding:
     """SDPB diverges both when the spectrum is excluded and when there is no bound. Ask which."""
-    problem = run.problem
+    problem, driver = run.problem, Driver(SdpbSession(run.solver), run.engine)
     spectrum = problem.replace(objective=None, operators=[*problem.operators, target])
-    verdict = solve(run.solver, spectrum, run.folder / _SPECTRUM, run.engine).verdict
-    if verdict == "allowed":
+    if driver.solve(spectrum, run.folder / _SPECTRUM).verdict == "allowed":
         cause = f"the spectrum seems allowed, so {problem.quantity.name} may have no such bound"
-        return replace(solution, reason=f"{cause} at this order. {solution.reason}")
-    return _excluded_outright(run) or solution
+        return found._replace(reason=f"{cause} at this order. {found.reason}")
+    return _excluded_outright(run, referee) or found
 
 
-def _decide(run: Attempts, previous: Path | None) -> Solution:
+def _decide(run: Attempts, referee: Referee, previous: Path | None) -> Finding:
     method = _solve_all_spins if run.problem.all_spins else _solve_once
-    solution, ending, _ = method(run, previous)
-    if solution.verdict == "undecided" and run.problem.target and ending.broke_down:
-        return _without_optimum(run, run.problem.target, solution)
-    return solution
+    found, ending, _ = method(run, referee, previous)
+    if found.verdict == "undecided" and run.problem.target and ending.broke_down:
+        return _without_optimum(run, referee, run.problem.target, found)
+    return found
 
 
-def _store(run: Attempts, solution: Solution) -> None:
-    path = run.folder / FUNCTIONAL
-    if solution.alpha is None:
-        remove(path)
-        return
-    origin: dict[str, object] = {
-        "verdict": solution.verdict,
-        "solver": run.method,
-    }
-    if solution.bound is not None:
-        origin["bound"] = str(solution.bound)
-    functional.write_functional(path, solution.alpha, run.problem.components, origin)
+@dataclass
+class SdpbSession:
+    """Runs of SDPB in turn, each of which may start from the folder of the one before."""
 
+    installation: Installation
+    previous: Path | None = None
+    name: SolverName = "sdpb"
+    files: Sequence[str] = _FILES
+    accuracy: None = None
 
-def solve(
-    solver: Installation,
-    problem: Problem,
-    directory: Path,
-    engine: Engine,
-    previous: Path | None = None,
-) -> Solution:
-    """Solve in `directory`. `previous` is the folder of a nearby problem, for a warm start."""
-    record = problem_record(problem)
-    with output_folder(directory, record, _OWNED) as folder:
-        write_record(folder / RECORD, record)
-        run = Attempts(solver, problem, folder, engine)
-        solution = _excluded_outright(run) or _decide(run, previous)
-        _store(run, solution)
-        return solution
+    def check_size(self, problem: Problem) -> None:
+        """It has no limit of its own."""
+
+    def search(self, referee: Referee, folder: Path | None) -> Finding:
+        if folder is None:
+            raise InputError('SDPB needs a folder: give one, or solver="builtin"')
+        run = Attempts(self.installation, referee.problem, folder, referee.engine)
+        found = _excluded_outright(run, referee) or _decide(run, referee, self.previous)
+        self.previous = folder
+        return found._replace(method=run.method)
+
+    def guess(self, referee: Referee) -> Step:
+        return "undecided"
+
+    def hints(self) -> Path | None:
+        return self.previous
+
+    def start_from(self, hints: Path | None) -> None:
+        self.previous = hints

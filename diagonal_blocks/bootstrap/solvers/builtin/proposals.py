@@ -1,16 +1,11 @@
-"""From what the cone shows to verdicts that the checkers have proved."""
+"""From what the cone shows to proposals that the referee accepts."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
-from diagonal_blocks.bootstrap.certifying import prove
-from diagonal_blocks.bootstrap.checker.allowed import AllowedCertificate, prove_allowed
-from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.builtin.cone import (
-    Answer,
     Combination,
     Cone,
     Functional,
@@ -18,28 +13,19 @@ from diagonal_blocks.bootstrap.solvers.builtin.cone import (
     Unresolved,
 )
 from diagonal_blocks.bootstrap.solvers.builtin.witness import contributions, target_weight
+from diagonal_blocks.bootstrap.solvers.referee import Referee
 from diagonal_blocks.formats.allowed_json import Source
-from diagonal_blocks.runs.engine import Engine
 
 MAX_ATTEMPTS = 40
 _SHARPENINGS = 2
 _FAR = 10**30  # a Δ to which only a component that should be exactly zero leads the search
 
 
-class Proofs(NamedTuple):
-    """A proved functional, a proved solution, both for an optimum, or why there is neither."""
-
-    alpha: tuple[fmpq, ...] | None = None
-    excluding: Certificate | None = None
-    allowing: AllowedCertificate | None = None
-    unresolved: Unresolved | None = None
-
-
 class Prover:
-    """Hands the cone's answers to the checkers, and their objections back to the cone."""
+    """Hands the cone's answers to the referee, and its objections back to the cone."""
 
-    def __init__(self, cone: Cone, engine: Engine) -> None:
-        self.cone, self.engine = cone, engine
+    def __init__(self, cone: Cone, referee: Referee) -> None:
+        self.cone, self.referee = cone, referee
         self._attempts = self._doubts = 0
         self.objection = ""
 
@@ -49,57 +35,36 @@ class Prover:
             return Unresolved(f"no proof was found in {self._attempts} attempts: {self.objection}")
         return None
 
-    def check(self, answer: Answer) -> Proofs | None:
-        """None if the checker objects. The cone then knows more, or `gave_up` is set."""
-        if isinstance(answer, Unresolved):
-            return Proofs(unresolved=answer)
+    def accepted(self, answer: Functional | Combination) -> bool:
+        """After an objection the cone knows more, or `gave_up` is set."""
         self.cone.show("proving")
         self._attempts += 1
         if isinstance(answer, Functional):
             return self._functional(answer)
-        problem = self.cone.model.problem
         with self.cone.samples.precision():
-            listed = contributions(problem, answer)
-        certificate = prove_allowed(problem, listed, self.engine)
-        if certificate.proved:
-            return Proofs(allowing=certificate)
-        self._doubt(str(certificate.failure))
-        return None
+            listed = contributions(self.cone.model.problem, answer)
+        if objection := self.referee.solution(listed):
+            self._doubt(objection.reason)
+        return objection is None
 
-    def _functional(self, found: Functional) -> Proofs | None:
-        model = self.cone.model
-        alpha = _normalized(self.cone, found)
-        certificate = prove(model.problem, alpha, self.engine, bits=model.bits)
-        if certificate.proved:
-            return Proofs(alpha, certificate)
-        first = certificate.failures[0]
-        self.objection = f"a claim on spin {first.spin} of sector {first.sector} is {first.status}"
-        places = [
-            (_source(self.cone, check.role, check.sector, check.spin, check.at), check.at)
-            for check in certificate.failures
-            if check.at is not None
-        ]
+    def _functional(self, found: Functional) -> bool:
+        objection = self.referee.functional(_normalized(self.cone, found), self.cone.model.bits)
+        if objection is None:
+            return True
+        self.objection = objection.reason
+        places = [(Source(*key), at) for key, at in objection.places]
         if any(delta > _FAR for _, delta in places):
-            self.objection, self._doubts = (
-                "functionals keep failing near infinity",
-                _SHARPENINGS + 1,
-            )
+            self.objection = "functionals keep failing near infinity"
+            self._doubts = _SHARPENINGS + 1
         elif not self.cone.learn(found.alpha, places):
             self._doubt(self.objection)
-        return None
+        return False
 
     def _doubt(self, objection: str) -> None:
         """The checker and the samples disagree, so the samples may not be accurate enough."""
         self.objection, self._doubts = objection, self._doubts + 1
         if self._doubts <= _SHARPENINGS:
             self.cone.sharpen()
-
-
-def _source(cone: Cone, role: str, sector: str, spin: int, at: fmpq) -> Source:
-    for number, each in enumerate(cone.model.problem.intervals if role == "interval" else ()):
-        if (each.sector, each.spin) == (sector, spin) and each.low <= at <= each.high:
-            return Source("interval", number=number)
-    return Source("continuum", sector, spin)
 
 
 def _normalized(cone: Cone, found: Functional) -> tuple[fmpq, ...]:
@@ -115,32 +80,40 @@ def _normalized(cone: Cone, found: Functional) -> tuple[fmpq, ...]:
     return tuple(mantissa * fmpq(10) ** int(exponent) for mantissa, _, exponent in parts)
 
 
-def feasibility(cone: Cone, engine: Engine) -> Proofs:
-    """Excluded or allowed."""
-    prover = Prover(cone, engine)
+def feasibility(cone: Cone, referee: Referee) -> Unresolved | None:
+    """None once the referee has accepted a functional or a solution."""
+    prover = Prover(cone, referee)
     while prover.gave_up is None:
-        if proofs := prover.check(cone.decide(Question())):
-            return proofs
-    return Proofs(unresolved=prover.gave_up)
+        if isinstance(answer := cone.decide(Question()), Unresolved):
+            return answer
+        if prover.accepted(answer):
+            return None
+    return prover.gave_up
 
 
-def optimum(cone: Cone, engine: Engine, accuracy: fmpq, show: Callable[[str], None]) -> Proofs:
+def optimum(
+    cone: Cone, referee: Referee, accuracy: fmpq, show: Callable[[str], None]
+) -> Unresolved | None:
     """Both sides of the best bound on the target's λ², within a relative `accuracy`."""
-    prover = Prover(cone, engine)
+    prover = Prover(cone, referee)
     while not isinstance(answer := cone.decide(Question()), Combination):
-        if proofs := prover.check(answer) or (prover.gave_up and Proofs(unresolved=prover.gave_up)):
-            return proofs
+        if isinstance(answer, Unresolved):
+            return answer
+        if prover.accepted(answer):
+            return None
+        if prover.gave_up:
+            return prover.gave_up
     bracket = _Bracket(cone, answer, show)
     while prover.gave_up is None:
         if unresolved := bracket.narrow(accuracy / 2):
-            return Proofs(unresolved=unresolved)
-        if bracket.outer is None or (bounding := prover.check(bracket.outer)) is None:
+            return unresolved
+        if bracket.outer is None or not prover.accepted(bracket.outer):
             bracket.reopen()
-        elif (attaining := prover.check(bracket.inner)) is not None:
-            return bounding._replace(allowing=attaining.allowing)
+        elif prover.accepted(bracket.inner):
+            return None
         else:
             bracket.retreat()
-    return Proofs(unresolved=prover.gave_up)
+    return prover.gave_up
 
 
 class _Bracket:

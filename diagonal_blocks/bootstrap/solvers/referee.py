@@ -1,0 +1,87 @@
+"""What stands between a solver and the checkers. Only what passes here is ever called proved."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from diagonal_blocks.bootstrap.certifying import prove
+from diagonal_blocks.bootstrap.checker.allowed import AllowedCertificate, prove_allowed
+from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.reports.report import Certificate
+from diagonal_blocks.formats.allowed_json import Contribution
+from diagonal_blocks.runs.engine import Engine
+
+
+class Objection(NamedTuple):
+    """Why a proposal is not proved, and each condition and Δ at which a functional fails."""
+
+    reason: str
+    places: tuple[tuple[ConditionId, fmpq], ...] = ()
+
+
+@dataclass
+class Referee:
+    """Keeps the last proposal of each kind that was proved.
+
+    A solver works on `instance`, which may lack some conditions of `problem`. Proofs are always
+    for the whole problem.
+    """
+
+    problem: Problem
+    instance: Instance
+    engine: Engine
+    excluding: Certificate | None = None
+    allowing: AllowedCertificate | None = None
+
+    def quiet(self) -> None:
+        """Leave the line of progress to the solver."""
+        self.engine = replace(self.engine, progress=False)
+
+    def certificate(self, alpha: Sequence[fmpq], bits: int | None = None) -> Certificate:
+        """The checker's findings on a functional. `bits` is the accuracy to try first."""
+        found = prove(self.problem, alpha, self.engine, bits)
+        if found.proved:
+            self.excluding = found
+        return found
+
+    def functional(self, alpha: Sequence[fmpq], bits: int | None = None) -> Objection | None:
+        """None if it holds on every condition of the instance."""
+        failures = [(self._key(each), each) for each in self.certificate(alpha, bits).failures]
+        failures = [(key, each) for key, each in failures if self.instance.condition(key)]
+        if not failures:
+            return None
+        first = failures[0][1]
+        return Objection(
+            f"a claim on spin {first.spin} of sector {first.sector} is {first.status}",
+            tuple((key, each.at) for key, each in failures if each.at is not None),
+        )
+
+    def solution(self, operators: Sequence[Contribution]) -> Objection | None:
+        """None if these operators are of the instance, and solve the equations."""
+        for each in operators:
+            if self.instance.condition(_admitting(each)) is None:
+                return Objection(f"spin {each.spin} of sector {each.sector} is not admitted")
+        found = prove_allowed(self.problem, operators, self.engine)
+        if not found.proved:
+            return Objection(str(found.failure))
+        self.allowing = found
+        return None
+
+    def _key(self, check: Check) -> ConditionId:
+        for each in self.instance.of_shape("interval") if check.role == "interval" else ():
+            place = each.first.sector, each.first.spin, each.first.delta, each.high
+            if place == (check.sector, check.spin, check.delta, check.high):
+                return each.id
+        if check.role in ("continuum", "tail"):
+            return ConditionId("continuum", check.sector, check.spin)
+        return self.instance.identity.id
+
+
+def _admitting(operator: Contribution) -> ConditionId:
+    if operator.kind == "continuum":
+        return ConditionId("continuum", operator.sector, operator.spin)
+    return ConditionId(operator.kind, number=operator.number)
