@@ -12,8 +12,9 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
+from diagonal_blocks.bootstrap.model.instance import ConditionId, Exchange
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.allowed_json import Contribution
 
@@ -23,10 +24,10 @@ _SHIFTS = fmpq(1, 4), fmpq(1, 2), fmpq(3, 4)  # several, since one may land in t
 _CLEARLY = 4
 
 
-Row = tuple[str, int]  # one OPE coefficient of a sector
+OpeRow = tuple[str, int]  # one OPE coefficient of a sector
 
 
-class Entry(NamedTuple):
+class Weighted(NamedTuple):
     """An operator with its matrix λ λᵀ. `kind` and `number` name the assumption behind it."""
 
     sector: str
@@ -35,16 +36,17 @@ class Entry(NamedTuple):
     square: arb_mat
     kind: str
     number: int
+    ope: arb_mat | None  # the directions that λ may take, if not all
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[OpeRow]:
         return [(self.sector, i) for i in range(self.square.nrows())]
 
-    def weight(self, seen: Collection[Row]) -> arb:
+    def weight(self, seen: Collection[OpeRow]) -> arb:
         return sum((self.square[i, i] for name, i in self.rows if (name, i) in seen), arb(0)).mid()
 
 
-def _merged(cluster: Sequence[Entry], seen: Collection[Row]) -> Entry:
+def _merged(cluster: Sequence[Weighted], seen: Collection[OpeRow]) -> Weighted:
     """The sum of the matrices, at the mean Δ. A Δ that all entries share stays exact."""
     first, *others = cluster
     total = first._replace(square=sum((each.square for each in others), first.square))
@@ -54,26 +56,29 @@ def _merged(cluster: Sequence[Entry], seen: Collection[Row]) -> Entry:
     return total._replace(delta=first.delta + exact_value((moment / total.weight(seen)).mid()))
 
 
-def _admitted(problem: Problem, listed: Contribution) -> Sequence[Operator]:
-    if listed.kind == "isolated":
-        return problem.isolated[listed.number]
-    if listed.kind in ("objective", "normalization"):
-        return [problem.unit]
-    ope = problem.intervals[listed.number].ope if listed.kind == "interval" else None
-    return [Operator(problem.system.sector(listed.sector).name, listed.spin, listed.delta, ope)]
+def _admitted(problem: Problem, listed: Contribution) -> Sequence[Exchange]:
+    key = ConditionId(listed.kind, number=listed.number)
+    if listed.kind == "continuum":
+        key = ConditionId(listed.kind, problem.system.sector(listed.sector).name, listed.spin)
+    condition = instance_of(problem).condition(key)
+    if condition is None or condition.size != len(listed.direction):
+        raise InputError(f"a stored {listed.kind} operator does not fit the problem")
+    if condition.shape == "point":
+        return condition.exchanges
+    return [condition.first._replace(delta=listed.delta)]
 
 
-def _entries(problem: Problem, listed: Contribution) -> Iterator[Entry]:
+def _entries(problem: Problem, listed: Contribution) -> Iterator[Weighted]:
     """One entry, or one for each operator of a group."""
     direction = arb_mat([[value] for value in listed.direction])
-    try:
-        for each in _admitted(problem, listed):
-            vector = arb_mat(list(map(list, problem.system.ope_matrix(each)))) * direction
-            square = vector * vector.transpose() * arb(listed.weight)
-            if square.trace() > 0:
-                yield Entry(each.sector, each.spin, each.delta, square, listed.kind, listed.number)
-    except (IndexError, ValueError) as error:
-        raise InputError(f"a stored {listed.kind} operator does not fit the problem") from error
+    for each in _admitted(problem, listed):
+        ope = None if each.ope is None else arb_mat(list(map(list, each.ope)))
+        vector = direction if ope is None else ope * direction
+        square = vector * vector.transpose() * arb(listed.weight)
+        if square.trace() > 0:
+            yield Weighted(
+                each.sector, each.spin, each.delta, square, listed.kind, listed.number, ope
+            )
 
 
 class _Landscape:
@@ -90,11 +95,11 @@ class _Landscape:
         rows = self._problem.crossing_vector(sector, spin, delta)
         return arb_mat([list(map(action, row)) for row in rows])
 
-    def share(self, entry: Entry, delta: fmpq) -> arb:
+    def share(self, entry: Weighted, delta: fmpq) -> arb:
         """What the entry would add to α of the sum rule, if it had this Δ."""
         return (self._matrix(entry.sector, entry.spin, delta) * entry.square).trace().mid()
 
-    def moved_shares(self, entry: Entry, row: int | None = None) -> Iterator[arb]:
+    def moved_shares(self, entry: Weighted, row: int | None = None) -> Iterator[arb]:
         """The size of its share at a few other Δ, or of that of one squared OPE coefficient."""
         for delta in (entry.delta + shift for shift in _SHIFTS):
             if row is None:
@@ -103,14 +108,16 @@ class _Landscape:
                 matrix = self._matrix(entry.sector, entry.spin, delta)
                 yield abs(matrix[row, row] * entry.square[row, row])
 
-    def _height(self, entry: Entry, delta: fmpq) -> arb:
+    def _height(self, entry: Weighted, delta: fmpq) -> arb:
         """The least eigenvalue, apart from those of rows that are zero at every Δ."""
         matrix = self._matrix(entry.sector, entry.spin, delta)
+        if entry.ope is not None:
+            matrix = entry.ope.transpose() * matrix * entry.ope
         used = [i for i in range(matrix.nrows()) if not matrix[i, i].is_zero()] or [0]
         square = arb_mat([[matrix[i, j].mid() for j in used] for i in used])
         return min(arb(value.real).mid() for value in square.eig(algorithm="approx"))
 
-    def in_one_dip(self, one: Entry, other: Entry) -> bool:
+    def in_one_dip(self, one: Weighted, other: Weighted) -> bool:
         if one.delta == other.delta:
             return True
         movable = one.kind == other.kind and one.kind in ("continuum", "interval")
@@ -121,10 +128,10 @@ class _Landscape:
 
 
 def _clusters(
-    landscape: _Landscape, entries: Sequence[Entry], seen: Collection[Row]
-) -> list[list[Entry]]:
+    landscape: _Landscape, entries: Sequence[Weighted], seen: Collection[OpeRow]
+) -> list[list[Weighted]]:
     """Each entry joins a heavier one, so that a light entry cannot bridge two dips."""
-    clusters: list[list[Entry]] = []
+    clusters: list[list[Weighted]] = []
     for entry in sorted(entries, key=lambda each: (each.kind != "objective", -each.weight(seen))):
         near = [each for each in clusters if each[0][:2] == entry[:2]]
         near.sort(key=lambda each: abs(each[0].delta - entry.delta))
@@ -136,11 +143,14 @@ def _clusters(
 
 
 def extremal_operators(
-    problem: Problem, solution: Sequence[Contribution], alpha: Sequence[fmpq]
-) -> tuple[list[Entry], list[Row]]:
-    """The merged clusters that the pair resolves, and the coefficients that it leaves open."""
+    allowing: Problem, solution: Sequence[Contribution], problem: Problem, alpha: Sequence[fmpq]
+) -> tuple[list[Weighted], list[OpeRow]]:
+    """The merged clusters that the pair resolves, and the coefficients that it leaves open.
+
+    The solution is one of `allowing`, and α belongs to `problem`.
+    """
     landscape = _Landscape(problem, alpha)
-    groups = [list(_entries(problem, each)) for each in solution if each.delta <= _LARGEST]
+    groups = [list(_entries(allowing, each)) for each in solution if each.delta <= _LARGEST]
     shares = [
         sum((landscape.share(each, each.delta) for each in group), arb(0))
         for group in groups
@@ -148,7 +158,7 @@ def extremal_operators(
     ]
     slack = sum((share for share in shares if share > 0), arb(0))  # zero on the bound itself
 
-    def is_resolved(entry: Entry, row: int | None = None) -> bool:
+    def is_resolved(entry: Weighted, row: int | None = None) -> bool:
         return any(share > _CLEARLY * slack for share in landscape.moved_shares(entry, row))
 
     # Where the best functional ignores some equations, any of their many solutions is stored.

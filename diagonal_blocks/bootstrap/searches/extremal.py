@@ -14,7 +14,7 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
-from diagonal_blocks.bootstrap.searches.clusters import Entry, extremal_operators
+from diagonal_blocks.bootstrap.searches.clusters import Weighted, extremal_operators
 from diagonal_blocks.bootstrap.searches.solving import solve
 from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError, LimitError
@@ -31,7 +31,7 @@ _CAUTION = (
     "Trust only the digits that stay when the order rises."
 )
 
-Square = Decimal | tuple[tuple[Decimal, ...], ...]
+OpeSquare = Decimal | tuple[tuple[Decimal, ...], ...]
 
 
 class Estimate(NamedTuple):
@@ -40,10 +40,10 @@ class Estimate(NamedTuple):
     sector: str
     spin: int
     delta: Decimal
-    ope_squared: Square
+    ope_squared: OpeSquare
 
 
-def _texts(square: Square, digits: int) -> str | list[list[str]]:
+def _texts(square: OpeSquare, digits: int) -> str | list[list[str]]:
     def text(value: Decimal) -> str:
         short = value.normalize(Context(prec=digits))
         return f"{short:e}" if short and not -4 < short.adjusted() < 6 else f"{short:f}"
@@ -115,7 +115,7 @@ def _decimal(value: arb) -> Decimal:
     return Decimal(value.mid().str(_DIGITS, radius=False, more=True))
 
 
-def _estimate(entry: Entry) -> Estimate:
+def _estimate(entry: Weighted) -> Estimate:
     rows = tuple(tuple(map(_decimal, row)) for row in entry.square.tolist())
     square = rows if len(rows) > 1 else rows[0][0]
     return Estimate(entry.sector, entry.spin, _decimal(arb(entry.delta)), square)
@@ -166,8 +166,9 @@ def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
         )
         raise InputError(f"there is no spectrum to read from {folder}: that needs {need}")
     problem, alpha = load_solution(excluding)
+    solved = load_problem(allowing / RECORD), read_allowed(allowing / ALLOWED)
     with precision(problem.prec):
-        entries, unseen = extremal_operators(problem, read_allowed(allowing / ALLOWED), alpha)
+        entries, unseen = extremal_operators(*solved, problem, alpha)
         estimates = list(map(_estimate, entries))
     names = [sector.name for sector in problem.system.sectors]
     estimates.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
