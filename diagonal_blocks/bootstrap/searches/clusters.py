@@ -5,7 +5,7 @@ is a cluster of entries in one dip of the functional, and other entries have wei
 with the distance. Nothing here is proved: docs/spectrum.md describes the rules.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ _LARGEST = 1000  # an entry beyond this Δ stands in for Δ = ∞
 _REACH = fmpq(1, 2)  # of a cluster, in Δ
 _SHIFTS = fmpq(1, 4), fmpq(1, 2), fmpq(3, 4)  # several, since one may land in the next dip
 _CLEARLY = 4
+_CLOSE = fmpq(1, 4)  # in Δ: an eighth of the step within a family of double twists
+_PARALLEL = fmpq(9, 10)  # the squared cosine between two vectors of OPE coefficients
 
 
 OpeRow = tuple[str, int]  # one OPE coefficient of a sector
@@ -41,6 +43,11 @@ class Weighted(NamedTuple):
     @property
     def rows(self) -> list[OpeRow]:
         return [(self.sector, i) for i in range(self.square.nrows())]
+
+    @property
+    def is_movable(self) -> bool:
+        """Whether the solver chose its Δ."""
+        return self.kind in ("continuum", "interval")
 
     def weight(self, seen: Collection[OpeRow]) -> arb:
         return sum((self.square[i, i] for name, i in self.rows if (name, i) in seen), arb(0)).mid()
@@ -120,7 +127,7 @@ class _Landscape:
     def in_one_dip(self, one: Weighted, other: Weighted) -> bool:
         if one.delta == other.delta:
             return True
-        movable = one.kind == other.kind and one.kind in ("continuum", "interval")
+        movable = one.kind == other.kind and one.is_movable
         if not movable or abs(one.delta - other.delta) > _REACH:
             return False
         ends = max(self._height(one, one.delta), self._height(one, other.delta))
@@ -128,14 +135,16 @@ class _Landscape:
 
 
 def _clusters(
-    landscape: _Landscape, entries: Sequence[Weighted], seen: Collection[OpeRow]
+    joins: Callable[[Weighted, Weighted], bool],
+    entries: Sequence[Weighted],
+    seen: Collection[OpeRow],
 ) -> list[list[Weighted]]:
     """Each entry joins a heavier one, so that a light entry cannot bridge two dips."""
     clusters: list[list[Weighted]] = []
     for entry in sorted(entries, key=lambda each: (each.kind != "objective", -each.weight(seen))):
         near = [each for each in clusters if each[0][:2] == entry[:2]]
         near.sort(key=lambda each: abs(each[0].delta - entry.delta))
-        if home := next((c for c in near if landscape.in_one_dip(c[0], entry)), None):
+        if home := next((c for c in near if joins(c[0], entry)), None):
             home.append(entry)
         else:
             clusters.append([entry])
@@ -165,7 +174,7 @@ def extremal_operators(
     entries = [entry for group in groups for entry in group]
     rows = [(each.name, i) for each in problem.system.sectors for i in range(each.size)]
     seen = [row for row in rows if any(row in e.rows and is_resolved(e, row[1]) for e in entries)]
-    merged = [_merged(cluster, seen) for cluster in _clusters(landscape, entries, seen)]
+    merged = [_merged(cluster, seen) for cluster in _clusters(landscape.in_one_dip, entries, seen)]
     # The operators of a group share their coefficients, so they stay or go together.
     tied = {each.number for each in merged if each.kind == "isolated" and is_resolved(each)}
     kept = [
@@ -175,3 +184,20 @@ def extremal_operators(
         or each.kind == "objective"
     ]
     return kept, [row for row in rows if row not in seen]
+
+
+def _may_be_one(one: Weighted, other: Weighted) -> bool:
+    if not (one.is_movable and other.is_movable) or abs(one.delta - other.delta) > _CLOSE:
+        return False
+    overlap = (one.square * other.square).trace()
+    return bool(overlap >= _PARALLEL * one.square.trace() * other.square.trace())
+
+
+def split_operators(
+    operators: Sequence[Weighted], unseen: Collection[OpeRow]
+) -> list[tuple[Weighted, list[Weighted]]]:
+    """Each set of operators that is likely one, after their weighted mean."""
+    seen = {row for each in operators for row in each.rows if row not in unseen}
+    determined = [each for each in operators if each.weight(seen) > 0]
+    clusters = _clusters(_may_be_one, determined, seen)
+    return [(_merged(cluster, seen), cluster) for cluster in clusters if cluster[1:]]

@@ -1,9 +1,11 @@
 """The spectrum at a bound, from the folder of a solve or of a bisection."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from html import escape
+from itertools import starmap
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, Unpack
@@ -14,7 +16,11 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
-from diagonal_blocks.bootstrap.searches.clusters import Weighted, extremal_operators
+from diagonal_blocks.bootstrap.searches.clusters import (
+    Weighted,
+    extremal_operators,
+    split_operators,
+)
 from diagonal_blocks.bootstrap.searches.solving import solve
 from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError, LimitError
@@ -26,6 +32,7 @@ from diagonal_blocks.runs.engine import Engine, RunOptions
 _FORMAT = {"format": "diagonal-blocks spectrum", "version": 1}
 _DIGITS, _DIGITS_SHOWN = 15, 8
 _ROWS_SHOWN = 20
+_SPLIT = "Likely one operator each, which the finite order has split:"
 _CAUTION = (
     "These are estimates of a theory's data, not bounds, and nothing about them is proved.\n"
     "Trust only the digits that stay when the order rises."
@@ -43,6 +50,16 @@ class Estimate(NamedTuple):
     ope_squared: OpeSquare
 
 
+class LikelyOne(NamedTuple):
+    """The listed operators ``parts`` as one: their mean Δ, weighted by λ², and their total λ²."""
+
+    sector: str
+    spin: int
+    delta: Decimal
+    ope_squared: OpeSquare
+    parts: tuple[Estimate, ...]
+
+
 def _texts(square: OpeSquare, digits: int) -> str | list[list[str]]:
     def text(value: Decimal) -> str:
         short = value.normalize(Context(prec=digits))
@@ -51,12 +68,28 @@ def _texts(square: OpeSquare, digits: int) -> str | list[list[str]]:
     return text(square) if isinstance(square, Decimal) else [list(map(text, r)) for r in square]
 
 
+def _record(each: Estimate | LikelyOne) -> dict[str, object]:
+    numbers = {name: _texts(getattr(each, name), _DIGITS) for name in ("delta", "ope_squared")}
+    return {"sector": each.sector, "spin": each.spin} | numbers
+
+
+def _rows(each: Estimate | LikelyOne, *last: str) -> list[tuple[object, ...]]:
+    """A matrix with more than two rows takes a line for each."""
+    square = _texts(each.ope_squared, _DIGITS_SHOWN)
+    lines = square if isinstance(square, list) and square[2:] else [square]
+    first, *others = (str(line).replace("'", "") for line in lines)
+    head = each.sector, each.spin, _texts(each.delta, _DIGITS_SHOWN), first, *last
+    return [head, *(("", "", "", line, *[""] * len(last)) for line in others)]
+
+
 @dataclass(frozen=True, repr=False)
 class Spectrum:
     """The ``operators`` at a bound, by sector, spin and Δ. They are estimates, and not proved.
 
     Each has ``sector``, ``spin``, ``delta`` and ``ope_squared``. Printing lists them all, and the
-    short form those of lowest Δ.
+    short form those of lowest Δ. ``likely_one`` has an entry for each set of them that is probably
+    one operator, with their weighted mean as ``delta``, their total ``ope_squared``, and the
+    ``parts``.
 
     >>> from diagonal_blocks.bootstrap import single, solve
     >>> from tempfile import TemporaryDirectory
@@ -71,6 +104,7 @@ class Spectrum:
     problem: Problem
     operators: tuple[Estimate, ...]
     _open: tuple[str, ...] = ()
+    likely_one: tuple[LikelyOne, ...] = ()
 
     @property
     def _note(self) -> str:
@@ -83,32 +117,48 @@ class Spectrum:
 
     def as_json(self) -> dict[str, object]:
         """The data that ``diagonal-blocks spectrum --json`` prints."""
-        operators = [
-            each._asdict()
-            | {"delta": _texts(each.delta, _DIGITS), "ope_squared": _texts(each[3], _DIGITS)}
-            for each in self.operators
-        ]
-        note = " ".join(self._note.split())
-        return _FORMAT | {"note": note, "order": self.problem.order, "operators": operators}
+        return _FORMAT | {
+            "note": " ".join(self._note.split()),
+            "order": self.problem.order,
+            "operators": list(map(_record, self.operators)),
+            "likely_one": [
+                _record(each) | {"parts": list(map(_record, each.parts))}
+                for each in self.likely_one
+            ],
+        }
 
-    def _summary(self, most: int) -> tuple[str, list[tuple[object, ...]]]:
+    def _tables(self, most: int) -> Iterator[tuple[str, list[tuple[object, ...]]]]:
         count, lowest = len(self.operators), sorted(self.operators, key=lambda o: o.delta)[:most]
         headline = f"Estimated spectrum at order {self.problem.order}: {count} operators"
-        rows: list[tuple[object, ...]] = [("sector", "spin", "delta", "lambda^2")]
-        for each in self.operators:
-            if each in lowest:
-                numbers = (str(_texts(value, _DIGITS_SHOWN)).replace("'", "") for value in each[2:])
-                rows.append((each.sector, each.spin, *numbers))
-        return headline + f", the lowest {most} shown" * (most < count), rows
+        rows = [row for each in self.operators if each in lowest for row in _rows(each)]
+        header = "sector", "spin", "delta", "lambda^2"
+        yield headline + f", the lowest {most} shown" * (most < count), [header, *rows]
+        rows = [
+            row
+            for each in self.likely_one
+            if each.parts[0] in lowest
+            for row in _rows(
+                each, ", ".join(str(_texts(p.delta, _DIGITS_SHOWN)) for p in each.parts)
+            )
+        ]
+        if rows:
+            yield (
+                _SPLIT,
+                [("sector", "spin", "weighted mean", "total lambda^2", "listed at"), *rows],
+            )
+
+    def _text(self, most: int) -> str:
+        return "\n".join([*starmap(summary_text, self._tables(most)), self._note])
 
     def __str__(self) -> str:
-        return f"{summary_text(*self._summary(len(self.operators)))}\n{self._note}"
+        return self._text(len(self.operators))
 
     def __repr__(self) -> str:
-        return f"{summary_text(*self._summary(_ROWS_SHOWN))}\n{self._note}"
+        return self._text(_ROWS_SHOWN)
 
     def _repr_html_(self) -> str:
-        return f"{summary_html(*self._summary(_ROWS_SHOWN))}<p>{escape(self._note)}</p>"
+        tables = "".join(starmap(summary_html, self._tables(_ROWS_SHOWN)))
+        return f"{tables}<p>{escape(self._note)}</p>"
 
 
 def _decimal(value: arb) -> Decimal:
@@ -170,13 +220,18 @@ def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
     with precision(problem.prec):
         entries, unseen = extremal_operators(*solved, problem, alpha)
         estimates = list(map(_estimate, entries))
+        split = [
+            LikelyOne(*_estimate(mean), tuple(sorted(map(_estimate, parts))))
+            for mean, parts in split_operators(entries, unseen)
+        ]
     names = [sector.name for sector in problem.system.sectors]
-    estimates.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
+    for listed in estimates, split:
+        listed.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
     left_open = [
         f"row and column {row + 1} of " * (problem.system.sector(name).size > 1) + f"sector {name}"
         for name, row in unseen
     ]
-    return Spectrum(problem, tuple(estimates), tuple(left_open))
+    return Spectrum(problem, tuple(estimates), tuple(left_open), tuple(split))
 
 
 def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Spectrum:

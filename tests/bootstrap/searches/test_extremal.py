@@ -2,10 +2,11 @@
 
 import json
 import shutil
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from flint import arb
+from flint import arb, arb_mat, fmpq
 
 from diagonal_blocks import InputError
 from diagonal_blocks.arithmetic.balls import precision
@@ -13,12 +14,15 @@ from diagonal_blocks.bootstrap import (
     Gap,
     Operator,
     Problem,
+    Spectrum,
     bisect,
     single,
     solve,
     spectrum,
     z2_mixed,
 )
+from diagonal_blocks.bootstrap.searches.clusters import Weighted, split_operators
+from diagonal_blocks.bootstrap.searches.extremal import Estimate
 from diagonal_blocks.cli.app import run
 
 BUILTIN = {"solver": "builtin", "jobs": 1}
@@ -70,6 +74,7 @@ def test_the_2d_ising_model(ising):
     assert_near(data(found, "even", 2)[0], [2, 1 / 32], 2e-3)
     assert len(found.operators) <= len(ISING.components)
     assert residual(found, 11) < 1e-4
+    assert found.likely_one == () and "Likely" not in str(found)
 
 
 @pytest.mark.slow
@@ -90,6 +95,48 @@ def test_clusters_are_merged_and_stray_entries_dropped(ising, tmp_path):
     document["operators"].append(document["operators"][0] | {"delta": "2.5", "weight": "1e-14"})
     path.write_text(json.dumps(document))
     assert spectrum(folder).operators == before.operators
+
+
+def weighted(delta, vector, kind="continuum", spin=2):
+    column = arb_mat([[x] for x in vector])
+    return Weighted("even", spin, fmpq(delta, 100), column * column.transpose(), kind, 0, None)
+
+
+@pytest.mark.parametrize(
+    ("other", "mean"),
+    [
+        (weighted(510, [3, 6, 0]), 5.09),
+        (weighted(530, [3, 6, 0]), None),
+        (weighted(510, [3, 6, 0], spin=4), None),
+        (weighted(510, [3, 6, 0], kind="isolated"), None),
+        (weighted(510, [3, 0, 6]), None),
+    ],
+    ids=["one", "far", "another spin", "stated", "another direction"],
+)
+def test_which_operators_are_likely_one(other, mean):
+    found = split_operators([weighted(500, [1, 2, 0]), other], [])
+    assert [float(each.delta) for each, _ in found] == pytest.approx([mean] if mean else [])
+
+
+def test_a_large_matrix_takes_a_line_for_each_row():
+    square = tuple(tuple(Decimal(i * j) for j in (1, 2, 3)) for i in (1, 2, 3))
+    lines = str(Spectrum(ISING, (Estimate("even", 0, Decimal(1), square),))).splitlines()
+    assert [line[-9:] for line in lines[2:5]] == ["[1, 2, 3]", "[2, 4, 6]", "[3, 6, 9]"]
+
+
+@pytest.mark.slow
+def test_the_operator_of_spin_4_at_the_3d_kink(tmp_path):
+    """The 3d Ising model has the dimensions 5.022665, 7.028488 and 9.031023."""
+    problem = Problem(single("0.5181489"), d=3, order=23)
+    bisect(problem, tmp_path, **SCALARS | {"between": ("1.41", "1.42")}, width="1e-8", **BUILTIN)
+    found = spectrum(tmp_path)
+    means = {each.spin: float(each.delta) for each in found.likely_one}
+    assert [means[4], means[6], means[8]] == pytest.approx([5.022665, 7.028488, 9.031023], abs=1e-3)
+    assert not means.keys() & {0, 2}
+    first = found.as_json()["likely_one"][0]
+    assert [float(part["delta"]) for part in first["parts"]] == pytest.approx([5, 5.039], abs=2e-3)
+    for text in str(found), repr(found), found._repr_html_():
+        assert first["delta"][:5] in text.partition("Likely one operator")[2]
 
 
 MIXED = Problem(
