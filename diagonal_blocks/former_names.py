@@ -13,7 +13,7 @@ _MOVED = {
     "bootstrap.assumptions": ["bootstrap.model.assumptions"],
     "bootstrap.bounds": ["bootstrap"],
     "bootstrap.certificate": ["bootstrap"],
-    "bootstrap.certificate.allowed": ["bootstrap.checker.allowed"],
+    "bootstrap.certificate.allowed": ["bootstrap.reports.allowed_report"],
     "bootstrap.certificate.checks": ["bootstrap"],
     "bootstrap.certificate.exclusion": ["bootstrap"],
     "bootstrap.certificate.report": ["bootstrap"],

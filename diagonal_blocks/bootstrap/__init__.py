@@ -17,7 +17,6 @@ from diagonal_blocks.bootstrap.pmp.writer import write_pmp
 from diagonal_blocks.bootstrap.records import load_problem
 
 if TYPE_CHECKING:
-    from diagonal_blocks.bootstrap.certifying import certify
     from diagonal_blocks.bootstrap.checker.checks import Check
     from diagonal_blocks.bootstrap.reports.report import Certificate
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.searches.solving import solve
     from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
     from diagonal_blocks.bootstrap.solvers.solution import Solution
+    from diagonal_blocks.bootstrap.sources import certify
 
 
 __all__ = [
@@ -71,7 +71,7 @@ _LAZY = {
     "Solution": "solvers.solution",
     "Spectrum": "searches.extremal",
     "bisect": "searches.bisection",
-    "certify": "certifying",
+    "certify": "sources",
     "island": "searches.islands",
     "scan": "searches.scanning",
     "solve": "searches.solving",

@@ -1,39 +1,106 @@
-"""Finding the problem and the functional in what a user gives to `certify`."""
+"""`certify`, which finds the problem and the proof in whatever a user gives to it."""
 
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, Unpack, overload
 
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational
+from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_functional
 from diagonal_blocks.bootstrap.model.assumptions import SpinSet, read_spins
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
 from diagonal_blocks.bootstrap.records import RECORD, load_problem, problem_from_record
+from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
+from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.errors import BlockError, InputError
-from diagonal_blocks.formats.allowed_json import ALLOWED
+from diagonal_blocks.formats.allowed_json import ALLOWED, UNBOUNDED, read_allowed
 from diagonal_blocks.formats.problem_record import read_record
 from diagonal_blocks.limits import MAX_SPIN
+from diagonal_blocks.runs.engine import Engine, RunOptions
 
 PathLike = str | os.PathLike[str]
+
+# A problem, a functional, and the spins that a saved certificate had checked.
+Given = tuple[Problem, tuple[fmpq, ...], SpinSet]
 
 _NO_SPINS = SpinSet(frozenset(), None)
 
 
-class Source(NamedTuple):
-    """`spins` are those that a saved certificate had checked."""
+@overload
+def certify(
+    source: PathLike | Problem,
+    functional: PathLike | Iterable[object] | None = None,
+    *,
+    spins: str | Iterable[object] = (),
+    allowed: Literal[False] = False,
+    **run: Unpack[RunOptions],
+) -> Certificate: ...
 
-    problem: Problem
-    alpha: tuple[fmpq, ...]
-    spins: SpinSet = _NO_SPINS
+
+@overload
+def certify(
+    source: PathLike,
+    functional: PathLike | None = None,
+    *,
+    spins: str | Iterable[object] = (),
+    allowed: bool,
+    **run: Unpack[RunOptions],
+) -> Certificate | AllowedCertificate: ...
+
+
+def certify(
+    source: PathLike | Problem,
+    functional: PathLike | Iterable[object] | None = None,
+    *,
+    spins: str | Iterable[object] = (),
+    allowed: bool = False,
+    **run: Unpack[RunOptions],
+) -> Certificate | AllowedCertificate:
+    """Prove or refute, against the true blocks, that a functional excludes or bounds.
+
+    ``source`` is the folder that ``solve`` left, or a certificate saved as JSON. With
+    ``functional``, it may also be a `Problem`, a problem file or a path given to ``write_pmp``.
+    ``functional`` is SDPB's output, a ``functional.json``, or the numbers themselves in the order
+    of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
+    problem's own. ``run`` is as for ``write_pmp``.
+
+    With ``allowed``, the folder's solution of the truncated equations is checked instead.
+
+    >>> from diagonal_blocks.bootstrap import Gap, Problem, single
+    >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-4", gaps=[Gap("even", 0, 4)])
+    >>> certify(problem, [-1, 1, 0]).proved
+    False
+    """
+    engine = Engine(**run)
+    if allowed:
+        if functional is not None or spins != () or not isinstance(source, str | os.PathLike):
+            raise InputError(
+                "allowed rechecks the solution in the folder of a solve: it takes that folder, "
+                "and neither a functional nor spins"
+            )
+        return _stored_solution(source, engine)
+    problem, alpha, earlier = read_source(source, functional)
+    return prove(problem, alpha, engine, None, spins, [earlier])
+
+
+def _stored_solution(directory: PathLike, engine: Engine) -> AllowedCertificate:
+    folder = Path(directory).expanduser()
+    for name, check in (ALLOWED, prove_allowed), (UNBOUNDED, prove_unbounded):
+        if (folder / name).is_file() and (folder / RECORD).is_file():
+            return check(load_problem(folder / RECORD), read_allowed(folder / name), engine)
+    raise InputError(
+        f"{folder} holds no {ALLOWED} with its {RECORD}: only the built-in solver writes one, "
+        "when its verdict is allowed or optimal"
+    )
 
 
 def read_source(
     source: PathLike | Problem, functional: PathLike | Iterable[object] | None
-) -> Source:
+) -> Given:
     if not isinstance(source, str | os.PathLike | Problem):
         raise InputError(
             f"certify takes a folder, a file or a Problem, not {type(source).__name__}"
@@ -47,14 +114,17 @@ def read_source(
                 "a functional: with a problem or SDPB's input, give the functional too"
             )
         folder = Path(source).expanduser()
-        if (folder / ALLOWED).is_file() and not (folder / FUNCTIONAL).is_file():
+        if (
+            any((folder / name).is_file() for name in (ALLOWED, UNBOUNDED))
+            and not (folder / FUNCTIONAL).is_file()
+        ):
             raise InputError(
                 f"{folder} holds no functional, but a solution of the truncated equations: "
                 "check that with --allowed (allowed=True in Python)"
             )
-        return Source(*load_solution(source))
+        return *load_solution(source), _NO_SPINS
     problem = source if isinstance(source, Problem) else load_problem(_problem_file(source))
-    return Source(problem, _alpha(problem, functional))
+    return problem, _alpha(problem, functional), _NO_SPINS
 
 
 def _alpha(problem: Problem, functional: PathLike | Iterable[object]) -> tuple[fmpq, ...]:
@@ -92,15 +162,17 @@ def _is_certificate(path: Path) -> bool:
     return b'"diagonal-blocks certificate"' in start
 
 
-def _saved(path: Path, functional: PathLike | Iterable[object] | None) -> Source:
+def _saved(path: Path, functional: PathLike | Iterable[object] | None) -> Given:
     """Only the question is read from a certificate, never its verdicts."""
     record = read_record(path, "certificate")
     if functional is None and not isinstance(record.get("alpha"), list):
         raise InputError(f'{path} has no list "alpha", as in release 0.1: give the functional too')
     try:
         problem, spins = problem_from_record(record["problem"]), _saved_spins(record)
-        return Source(
-            problem, _alpha(problem, record["alpha"] if functional is None else functional), spins
+        return (
+            problem,
+            _alpha(problem, record["alpha"] if functional is None else functional),
+            spins,
         )
     except BlockError as error:
         raise type(error)(f"{path}: {error}") from error

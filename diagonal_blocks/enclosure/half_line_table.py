@@ -3,7 +3,6 @@
 `error_bound` rests on it. Theorem 1 of docs/proofs/approximation.md.
 """
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from flint import arb_poly, fmpq, fmpq_poly
@@ -12,7 +11,7 @@ from diagonal_blocks.conventions.coordinates import Index
 from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor
 from diagonal_blocks.conventions.parameters import Family
 from diagonal_blocks.derivatives.any_ring import across, along
-from diagonal_blocks.enclosure.moments import MAX_BITS
+from diagonal_blocks.enclosure.moments import MAX_BITS, common_denominator
 from diagonal_blocks.enclosure.seeds import seeds
 
 __all__ = ["MAX_BITS", "Enclosure", "common_denominator", "enclose"]
@@ -30,14 +29,6 @@ class Enclosure(NamedTuple):
     def over(self, multiple: fmpq_poly) -> arb_poly:
         """What turns these numerators into numerators over a multiple of the denominator."""
         return arb_poly(multiple / self.denominator)
-
-
-def common_denominator(denominators: Iterable[fmpq_poly]) -> fmpq_poly:
-    """The least common multiple of monic polynomials."""
-    common = fmpq_poly([1])
-    for denominator in denominators:
-        common *= denominator / common.gcd(denominator)
-    return common
 
 
 def enclose(family: Family, start: fmpq, order: int, bits: int) -> Enclosure:

@@ -5,7 +5,7 @@ u_n is an exact rational function of x, and the last few that are kept bound all
 Lemmas 1 and 2 of docs/proofs/approximation.md.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import lcm
 from typing import Any, NamedTuple
 
@@ -15,9 +15,9 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.arithmetic.numbers import short_text
 from diagonal_blocks.conventions.crossing_point import crossing_rho
-from diagonal_blocks.conventions.parameters import Family
+from diagonal_blocks.conventions.parameters import Family, unitarity_bound
 from diagonal_blocks.enclosure.casimir_form import SEEDS
-from diagonal_blocks.errors import LimitError, PoleError
+from diagonal_blocks.errors import LimitError, PoleError, require
 from diagonal_blocks.generated.recursions import reduced_scalar, reduced_spinning
 
 GROWTH = 4  # past the cut, |u_n| grows no faster than GROWTH^n; 1/ρ is 5.83
@@ -26,6 +26,7 @@ MAX_TERMS = 1200
 BITS_PER_TERM = fmpq(5, 2)  # just under log2(1/ρ)
 MAX_BITS = int(MAX_TERMS * BITS_PER_TERM)
 GUARD_BITS = 64
+_LAST_ZERO = 2  # for later n, p_0 > 0 from the unitarity bound on
 
 VARIABLES = fmpq_mpoly_ctx.get(("x", "y", "n"))
 
@@ -149,6 +150,25 @@ def moments(family: Family, start: fmpq, bits: int) -> Moments:
     return Moments(fmpq_poly(series.denominator) / top, sums)
 
 
+def common_denominator(denominators: Iterable[fmpq_poly]) -> fmpq_poly:
+    """The least common multiple of monic polynomials."""
+    common = fmpq_poly([1])
+    for denominator in denominators:
+        common *= denominator / common.gcd(denominator)
+    return common
+
+
+def moments_at(family: Family, delta: fmpq, bits: int) -> list[arb]:
+    """The S_k at one Δ. Where p_0 vanishes and the block does not diverge, they are the limit."""
+    require(delta >= unitarity_bound(family.d, family.spin), "an operator obeys unitarity")
+    a, b = oriented(family.a, family.b)
+    series = _series(family.d, family.spin, a, abs(b), delta, bits, True)
+    if series.denominator[0] == 0:
+        raise PoleError(f"the spin {family.spin} block has a pole at Δ = {short_text(delta)}")
+    with precision(bits + GUARD_BITS):
+        return [total[0] / series.denominator[0] for total in series.sums(b)]
+
+
 def half_line_recursion(family: Family, start: fmpq) -> list[fmpq_mpoly]:
     """The p_j of Σ_j p_j u_(n−j) = 0 as polynomials in x = Δ − start and n."""
     d, spin, a, b = family
@@ -158,7 +178,10 @@ def half_line_recursion(family: Family, start: fmpq) -> list[fmpq_mpoly]:
 
 
 @exact_cache(1024)
-def _series(d: fmpq, spin: int, a: fmpq, b: fmpq, start: fmpq, bits: int) -> Series:
+def _series(
+    d: fmpq, spin: int, a: fmpq, b: fmpq, start: fmpq, bits: int, at_start: bool = False
+) -> Series:
+    """With `at_start` it is right at x = 0 only, and far cheaper."""
     recursion = half_line_recursion(Family(d, spin, a, b), start)
     table = [[fmpz_poly() for _ in range(row.degrees()[0] + 1)] for row in recursion]
     for row, in_n in zip(recursion, table, strict=True):
@@ -166,7 +189,8 @@ def _series(d: fmpq, spin: int, a: fmpq, b: fmpq, start: fmpq, bits: int) -> Ser
             in_n[power_of_x][power_of_n] = coefficient.p
 
     def rows_at(n: int) -> list[fmpz_poly]:
-        return [fmpz_poly([p(n) for p in row]) for row in table]
+        powers = 1 if at_start and n > _LAST_ZERO else None
+        return [fmpz_poly([p(n) for p in row[:powers]]) for row in table]
 
     try:
         with precision(bits + GUARD_BITS):

@@ -12,22 +12,11 @@ from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.problem_record import read_record, write_record
 
 ALLOWED = "allowed.json"
+UNBOUNDED = "unbounded.json"  # the same format, for a solution without the identity
 KINDS = ("continuum", "interval", "isolated", "normalization", "objective")
 MAX_SPIN_IN_FILE = 10**100
 _KIND = "allowed spectrum"
 _POSITIVE = re.compile(r"(?=[0-9.]*[1-9])[0-9]{1,200}(\.[0-9]{1,200})?(e[+-]?[0-9]{1,110})?")
-
-
-class Source(NamedTuple):
-    """The assumption of a problem that admits an operator.
-
-    A continuum has a `sector` and a `spin`. An interval or an isolated group has a `number`.
-    """
-
-    kind: str
-    sector: str = ""
-    spin: int = 0
-    number: int = 0
 
 
 class Contribution(NamedTuple):

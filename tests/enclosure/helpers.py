@@ -9,7 +9,10 @@ from hypothesis import strategies as st
 from diagonal_blocks import Block
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId
+from diagonal_blocks.bootstrap.model.reduction import instance_of
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.enclosure import moments, quadrant
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -56,6 +59,20 @@ def listed_example(name):
 def example(name):
     problem = listed_example(name)
     return problem, list(read_functional(EXAMPLES / "functionals" / f"{name}.json", problem))
+
+
+def claims_of(problem, alpha):
+    return Claims.of(instance_of(problem), [fmpq(value) for value in alpha], None, problem.prec)
+
+
+def half_line(problem, sector, spin):
+    return instance_of(problem).condition(ConditionId("continuum", sector, spin))
+
+
+def tail_from(problem, sector, spin):
+    return Condition(
+        ConditionId("tail", sector, spin), "tail", half_line(problem, sector, spin).exchanges
+    )
 
 
 def action_at(problem, alpha, sector, spin, delta, rows=(0,)):

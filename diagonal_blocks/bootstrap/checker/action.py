@@ -1,24 +1,22 @@
 """The matrix α·V that a functional makes of a crossing vector, from true blocks alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
+from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.bivariate import packed, repacked, unpacked
-from diagonal_blocks.bootstrap.checker.exact_form import Externals, Functional, Ope, exact_form
+from diagonal_blocks.bootstrap.checker.exact_form import Candidate, exact_form, merged
 from diagonal_blocks.bootstrap.checker.minors import Minor
-from diagonal_blocks.bootstrap.model.system import Operator
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.model.instance import Exchange
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.conventions.parameters import Family, unitarity_bound
-from diagonal_blocks.enclosure.half_line_table import common_denominator
 from diagonal_blocks.enclosure.moment_form import LABELS, at_spin
-from diagonal_blocks.enclosure.moments import Moments, moments
+from diagonal_blocks.enclosure.moments import common_denominator, moments, moments_at
 from diagonal_blocks.enclosure.quadrant import OFFSETS, Quadrant, quadrant_moments
-from diagonal_blocks.errors import PoleError, require
+from diagonal_blocks.errors import require
 
 
 class Action(NamedTuple):
@@ -30,9 +28,7 @@ class Action(NamedTuple):
 
     def prefactor(self, x: fmpq) -> arb:
         """The positive number that turns the enclosed matrix into α·V."""
-        delta = self.threshold + x
-        with precision(ctx.prec + delta.floor().bit_length()):
-            return (4 * crossing_rho()) ** arb(delta) / self.denominator(x)
+        return _power(self.threshold + x) / self.denominator(x)
 
 
 class QuadrantAction(NamedTuple):
@@ -42,30 +38,44 @@ class QuadrantAction(NamedTuple):
     minors: dict[tuple[int, ...], list[arb_poly]]
 
 
-def on_operators(functional: Functional, group: Sequence[Operator]) -> list[list[arb_poly]]:
-    """α on the summed crossing vectors of some operators, as a matrix of constants."""
+def at_point(functional: Candidate, exchanges: Sequence[Exchange], bits: int) -> arb_mat:
+    """α on the summed crossing vectors of some operators, at the working precision."""
+    first, *others = (_at(functional, each, bits) for each in exchanges)
+    return sum(others, first)
 
-    def contracted(vector: Sequence[arb]) -> arb_poly:
-        products = (v * a for v, a in zip(vector, functional.alpha, strict=True))
-        return arb_poly([sum(products, arb(0))])
 
-    matrix = operator_matrix(functional.problem, group, ctx.prec)
-    return [list(map(contracted, row)) for row in matrix]
+def _at(functional: Candidate, exchange: Exchange, bits: int) -> arb_mat:
+    if exchange.is_identity:
+        weights = [[merged(functional, entry).items() for entry in row] for row in exchange.matrix]
+        return arb_mat([[sum(w[0] / 4 ** arb(p) for (p, _), w in e) for e in r] for r in weights])
+    form, delta = exact_form(functional, exchange.matrix), exchange.delta
+    spin = _block_spin(functional, exchange)
+    sums = {
+        ab: [arb_poly([s]) for s in moments_at(Family(functional.d, spin, *ab), delta, bits)]
+        for ab in form.families
+    }
+    matrix = form.enclosed(sums, lambda p: arb_poly([p(delta, fmpq(spin))]))
+    return arb_mat([[entry[0] for entry in row] for row in matrix]) * _power(delta)
+
+
+def _power(delta: fmpq) -> arb:
+    with precision(ctx.prec + delta.floor().bit_length()):
+        return (4 * crossing_rho()) ** arb(delta)
+
+
+def _block_spin(functional: Candidate, exchange: Exchange) -> int:
+    """In d = 1 the spin stands for the parity alone."""
+    return 0 if functional.d == 1 else exchange.spin
 
 
 def on_continuum(
-    functional: Functional,
-    place: tuple[str, int],
-    threshold: fmpq,
-    bits: int,
-    ope: Ope = None,
-    expanded: bool = False,
+    functional: Candidate, lowest: Exchange, bits: int, expanded: bool = False
 ) -> Action:
-    """α on one spin of a sector, from `threshold` up, at the working precision."""
-    d, (sector, spin) = functional.problem.d, place
-    form = exact_form(functional, sector, spin % 2, ope)
-    spin = 0 if d == 1 else spin  # there it stands for the parity alone
-    start, series = _series(d, spin, form.families, threshold, bits)
+    """α on an operator and all heavier ones of its spin, at the working precision."""
+    d, form, threshold = functional.d, exact_form(functional, lowest.matrix), lowest.delta
+    spin = _block_spin(functional, lowest)
+    start = min(unitarity_bound(d, spin), threshold)  # from there one series serves every gap
+    series = {ab: moments(Family(d, spin, *ab), start, bits) for ab in form.families}
     denominator = common_denominator(each.denominator for each in series.values())
     sums = {
         ab: [total * arb_poly(denominator / own) for total in totals]
@@ -78,26 +88,13 @@ def on_continuum(
     return Action(threshold, denominator(shift), minors)
 
 
-def _series(
-    d: fmpq, spin: int, families: Iterable[Externals], threshold: fmpq, bits: int
-) -> tuple[fmpq, dict[Externals, Moments]]:
-    """The moments from the unitarity bound, where one series serves every gap, if they exist."""
-
-    def starting(start: fmpq) -> tuple[fmpq, dict[Externals, Moments]]:
-        return start, {ab: moments(Family(d, spin, *ab), start, bits) for ab in families}
-
-    try:
-        return starting(min(unitarity_bound(d, spin), threshold))
-    except PoleError:
-        return starting(threshold)
-
-
 def on_quadrant(
-    functional: Functional, sector: str, quadrant: Quadrant, bits: int, expanded: bool = False
+    functional: Candidate, lowest: Exchange, bits: int, expanded: bool = False
 ) -> QuadrantAction:
-    """α on the spins of a sector that have the parity of the quadrant's first, and between them."""
-    problem, form = functional.problem, exact_form(functional, sector, quadrant.spin % 2, None)
-    series = {ab: quadrant_moments(problem.d, *ab, quadrant, bits) for ab in form.families}
+    """α from an operator's twist and spin up, on the spins of its parity and between them."""
+    form = exact_form(functional, lowest.matrix)
+    quadrant = Quadrant(lowest.delta - lowest.spin, lowest.spin)
+    series = {ab: quadrant_moments(functional.d, *ab, quadrant, bits) for ab in form.families}
     denominator = OFFSETS.constant(1)
     for own, _ in series.values():
         denominator *= own / denominator.gcd(own)

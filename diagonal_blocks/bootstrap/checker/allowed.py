@@ -1,162 +1,138 @@
 """The proof that a listed spectrum solves the truncated equations: docs/proofs/allowed.md."""
 
-import os
-import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap.checker.allowed_terms import (
-    crossing_columns,
-    identity_parts,
-    parts,
-)
 from diagonal_blocks.bootstrap.model.independence import independent_places
-from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.records import RECORD, load_problem, problem_record
-from diagonal_blocks.display.notebook import summary_html
-from diagonal_blocks.errors import InputError, PoleError
-from diagonal_blocks.formats.allowed_json import (
-    ALLOWED,
-    Contribution,
-    contribution_record,
-    read_allowed,
+from diagonal_blocks.bootstrap.model.instance import (
+    Condition,
+    ConditionId,
+    Entry,
+    Exchange,
+    Instance,
 )
-from diagonal_blocks.runs.engine import Engine
+from diagonal_blocks.bootstrap.model.terms import Combination
+from diagonal_blocks.bootstrap.vectors import true_crossing
 
-FORMAT = {"format": "diagonal-blocks allowed certificate", "version": 1}
+if TYPE_CHECKING:
+    from diagonal_blocks.formats.allowed_json import Contribution
+
 MAX_BITS = 6000
-_DIGITS = 30
 _BATCH = 64  # operators in one task
 
+Cause = Literal["objective", "weight", "not admitted", "unknowns", "negative", "singular"]
 
-@dataclass(frozen=True, repr=False)
-class AllowedCertificate:
-    """The outcome of ``certify(…, allowed=True)``. Printing it gives the report.
 
-    If ``proved``, the listed operators solve the equations up to the problem's order with positive
-    λ². With an objective, ``attained`` is the value of its quantity in that solution.
+class Refusal(NamedTuple):
+    """Why a list proves nothing. `number` is an operator's place in it, or counts equations."""
+
+    cause: Cause
+    number: int = 0
+
+
+class Summand(NamedTuple):
+    """A sum of F∓ for each equation, on the blocks of one Δ and spin. The identity has no Δ."""
+
+    spin: int
+    delta: fmpq | None
+    entry: Entry
+
+
+def check_solution(
+    instance: Instance,
+    operators: Sequence["Contribution"],
+    run: Callable[[Any, Any], Iterable[Any]] = map,
+    homogeneous: bool = False,
+) -> Refusal | None:
+    """None if positive weights solve the equations, without the identity if `homogeneous`.
+
+    The weights that are not marked as solved are the listed ones, and the target's is among them.
     """
-
-    problem: Problem
-    operators: tuple[Contribution, ...]
-    failure: str | None
-    attained: Decimal | None = field(default=None)
-
-    @property
-    def proved(self) -> bool:
-        return self.failure is None
-
-    @property
-    def statement(self) -> str:
-        if self.failure is not None:
-            return f"NOT PROVED: {self.failure}."
-        order = self.problem.order
-        found = (
-            f"PROVED: {len(self.operators)} operators that the problem admits solve its crossing "
-            f"equations in all {len(self.problem.components)} components that a functional of "
-            f"order {order} has, with real OPE coefficients"
-        )
-        if self.problem._objective_is_external:
-            found += " (those of sigma and epsilon are not tied to each other, nor in the bound)"
-        if self.attained is None:
-            meaning = f". So no functional of order {order} excludes this spectrum."
-        else:
-            value = f"{self.problem.quantity.name} = {self.attained:f}"
-            meaning = f" and {value}. So no functional of order {order} gives a stronger bound."
-        return f"{found}{meaning} That does not mean that a conformal field theory has it."
-
-    def as_json(self) -> dict[str, object]:
-        """The data that ``diagonal-blocks certify --allowed --json`` prints."""
-        return FORMAT | {
-            "proved": self.proved,
-            "statement": self.statement,
-            **({} if self.attained is None else {"attained": f"{self.attained:f}"}),
-            "operators": list(map(contribution_record, self.operators)),
-            "problem": problem_record(self.problem),
-        }
-
-    def __repr__(self) -> str:
-        return textwrap.fill(self.statement, 96, break_on_hyphens=False)
-
-    def _repr_html_(self) -> str:
-        headline, _, rest = self.statement.partition(": ")
-        return summary_html(headline.lower(), [("", rest)], "good" if self.proved else "bad")
-
-
-def certify_allowed(directory: str | os.PathLike[str], engine: Engine) -> AllowedCertificate:
-    """Check the solution that the built-in solver left in a folder."""
-    folder = Path(directory).expanduser()
-    if not ((folder / ALLOWED).is_file() and (folder / RECORD).is_file()):
-        raise InputError(
-            f"{folder} holds no {ALLOWED} with its {RECORD}: only the built-in solver writes one, "
-            "when its verdict is allowed or optimal"
-        )
-    return prove_allowed(load_problem(folder / RECORD), read_allowed(folder / ALLOWED), engine)
-
-
-def prove_allowed(
-    problem: Problem, operators: Sequence[Contribution], engine: Engine | None = None
-) -> AllowedCertificate:
-    """Solve for the λ² that are marked as solved, with true blocks, and check their signs."""
-    try:
-        attained = _attained(problem, operators)
-        failure = _failure(problem, operators, engine or Engine())
-    except (InputError, PoleError) as error:
-        failure = str(error)
-    return AllowedCertificate(problem, tuple(operators), failure, None if failure else attained)
-
-
-def _attained(problem: Problem, operators: Sequence[Contribution]) -> Decimal | None:
-    """The quantity at the target's λ², rounded away from the bound."""
-    listed = [each for each in operators if each.kind == "objective"]
-    if problem.target is None and not listed:
-        return None
-    if len(listed) != 1 or listed[0].solved or listed[0].direction != (fmpq(1),):
-        raise InputError(
-            "a solution lists the objective once, with a fixed weight, if there is one"
-        )
-    value = problem.quantity.of(rational(listed[0].weight, "the objective's weight"))
-    rounding = ROUND_CEILING if problem.quantity.relation == ">=" else ROUND_FLOOR
-    return Context(prec=_DIGITS, rounding=rounding).divide(int(value.p), int(value.q))
-
-
-def _failure(problem: Problem, operators: Sequence[Contribution], engine: Engine) -> str | None:
+    targets = [(each.solved, each.direction) for each in operators if each.kind == "objective"]
+    if targets != [(False, (1,))] * (instance.target is not None or homogeneous):
+        return Refusal("objective")
     if not all(arb(each.weight) > 0 for each in operators):
-        return "a listed weight is not positive"
-    terms = [identity_parts(problem), *(parts(problem, each) for each in operators)]
-    entries = [part.entry for term in terms for part in term]
-    places = independent_places(problem.components, entries)
+        return Refusal("weight")
+    terms = [[] if homogeneous else [_along(instance.identity.first, (fmpq(1),))]]
+    for k, each in enumerate(operators):
+        if not (exchanges := _admitted(instance, each)):
+            return Refusal("not admitted", k)
+        terms.append([_along(exchange, each.direction) for exchange in exchanges])
+    places = independent_places(instance.components, (s.entry for term in terms for s in term))
     unknowns = [k for k, each in enumerate(operators) if each.solved]
     if len(unknowns) != len(places):
-        return f"{len(unknowns)} weights are to be solved for, from {len(places)} equations"
-    bits = 64 * (3 + problem.order // 6)
+        return Refusal("unknowns", len(places))
+    batches = [terms[first : first + _BATCH] for first in range(0, len(terms), _BATCH)]
+    bits = 64 * (3 + instance.order // 6)
     while bits <= MAX_BITS:
-        batches = [terms[first : first + _BATCH] for first in range(0, len(terms), _BATCH)]
-        found = engine.map(partial(crossing_columns, problem, places, bits), batches, "operators")
-        identity, *columns = (arb_mat(len(places), 1, each) for batch in found for each in batch)
+        found = run(partial(_columns, instance, places, bits), batches)
         with precision(bits):
-            rest, matrix = -identity, []
-            for each, column in zip(operators, columns, strict=True):
-                weighted = column * arb(each.weight)
-                if each.solved:
-                    matrix.append(weighted.entries())
-                else:
-                    rest -= weighted
-            # Each unknown is the true weight over the listed one.
-            ratios = arb_mat(matrix).transpose().solve(rest, nonstop=True).entries()
+            ratios = _ratios(operators, [column for batch in found for column in batch])
         if all(ratio > 0 for ratio in ratios):
             return None
         for k, ratio in zip(unknowns, ratios, strict=True):
             if ratio < 0:
-                _, _, sector, spin, delta, *_ = operators[k]
-                place = f"{sector}, spin {spin}, delta = {exact_text(delta)}"
-                return f"the equations give a negative lambda^2 for the operator in {place}"
+                return Refusal("negative", k)
         bits *= 2
-    return f"the equations are singular for these operators, or too nearly so for {MAX_BITS} bits"
+    return Refusal("singular")
+
+
+def condition_of(instance: Instance, listed: "Contribution") -> Condition | None:
+    """The condition that is said to admit this operator."""
+    if listed.kind == "continuum":
+        return instance.condition(ConditionId(listed.kind, listed.sector, listed.spin))
+    found = instance.condition(ConditionId(listed.kind, number=listed.number))
+    return None if found is instance.identity else found
+
+
+def _admitted(instance: Instance, listed: "Contribution") -> Sequence[Exchange]:
+    """The operator with all of its group, or nothing."""
+    condition = condition_of(instance, listed)
+    if condition is None or len(listed.direction) != condition.size:
+        return ()
+    first = condition.first
+    high = first.delta if condition.shape == "point" else condition.high
+    inside = first.delta <= listed.delta and (high is None or listed.delta <= high)
+    if not inside or (first.sector, first.spin) != (listed.sector, listed.spin):
+        return ()
+    return first._replace(delta=listed.delta), *condition.exchanges[1:]
+
+
+def _along(exchange: Exchange, direction: Sequence[fmpq]) -> Summand:
+    """μᵀ V μ."""
+    weights = [x * y for x in direction for y in direction]
+    entries = [entry for row in exchange.matrix for entry in row]
+    total = tuple(
+        sum((c * w for c, w in zip(equation, weights, strict=True) if c.terms), Combination())
+        for equation in zip(*entries, strict=True)
+    )
+    return Summand(exchange.spin, None if exchange.is_identity else exchange.delta, total)
+
+
+def _columns(
+    instance: Instance, places: Sequence[int], bits: int, terms: Sequence[Sequence[Summand]]
+) -> list[list[arb]]:
+    """Balls around these components of each term, from true blocks."""
+    columns = []
+    with precision(bits):
+        for term in terms:
+            vectors = [true_crossing(instance, s.spin, s.delta, bits).expand(s.entry) for s in term]
+            columns.append([sum((each[k][0] for each in vectors), arb(0)) for k in places])
+    return columns
+
+
+def _ratios(operators: Sequence["Contribution"], columns: list[list[arb]]) -> list[arb]:
+    """Each unknown weight over the listed one. The first column is the identity's."""
+    identity, *others = (arb_mat(len(each), 1, each) for each in columns)
+    rest, matrix = -identity, []
+    for each, column in zip(operators, others, strict=True):
+        weighted = column * arb(each.weight)
+        if each.solved:
+            matrix.append(weighted.entries())
+        else:
+            rest -= weighted
+    return list(arb_mat(matrix).transpose().solve(rest, nonstop=True).entries())

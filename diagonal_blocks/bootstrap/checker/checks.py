@@ -6,7 +6,7 @@ from typing import Literal
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import ball_json, precision
-from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Exchange
 
 Role = Literal["identity", "objective", "operator", "interval", "continuum", "tail"]
 Status = Literal["proved", "violated", "undecided"]
@@ -36,9 +36,10 @@ class Check:
     at: fmpq | None = None
     rows: tuple[int, ...] = (0,)
     pole: bool = False
-    _group: tuple[Operator, ...] = field(default=(), repr=False)
+    _group: tuple[Exchange, ...] = field(default=(), repr=False)
     _ball: tuple[str, str] | None = field(default=None, repr=False)  # arb does not pickle
     high: fmpq | None = field(default=None, repr=False)
+    _condition: ConditionId | None = field(default=None, repr=False)
 
     @property
     def value(self) -> arb | None:
@@ -46,6 +47,21 @@ class Check:
             return None
         with precision(64 + 4 * len(self._ball[0])):
             return arb(*self._ball)
+
+
+_ROLES: dict[str, Role] = {
+    "point": "operator",
+    "interval": "interval",
+    "half-line": "continuum",
+    "tail": "tail",
+}
+
+
+def claim(condition: Condition, status: Status) -> Check:
+    """The check that α is positive semidefinite on this condition."""
+    (key, shape, exchanges, high), place = condition, condition.first[:3]
+    group = tuple(e._replace(matrix=()) for e in exchanges if shape in ("point", "interval"))
+    return Check(_ROLES[shape], *place, status, _group=group, high=high, _condition=key)
 
 
 def showing(check: Check, value: arb) -> Check:

@@ -3,19 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.checker.action import (
-    Action,
-    on_continuum,
-    on_operators,
-)
-from diagonal_blocks.bootstrap.checker.checks import Check, Role, Status, showing
-from diagonal_blocks.bootstrap.checker.exact_form import Functional
+from diagonal_blocks.bootstrap.checker.action import Action, at_point, on_continuum
+from diagonal_blocks.bootstrap.checker.checks import Check, Status, claim, showing
+from diagonal_blocks.bootstrap.checker.exact_form import Candidate
 from diagonal_blocks.bootstrap.checker.minors import doubts, leading_minors
-from diagonal_blocks.bootstrap.model.problem import Interval
-from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.instance import Condition, Instance
 from diagonal_blocks.enclosure.moments import GUARD_BITS, MAX_BITS
 
 _WITNESS_BITS = 12
@@ -23,22 +18,22 @@ _WITNESS_BITS = 12
 
 @dataclass(frozen=True)
 class Claims:
-    """What is claimed of a functional. `bits` is the first accuracy tried."""
+    """A functional, and the first and last accuracy of the blocks. No proof depends on those."""
 
-    functional: Functional
-    bits: int | None = None
+    functional: Candidate
+    first_bits: int
+    last_bits: int
 
-    @property
-    def first_bits(self) -> int:
-        return min(self.bits or self.functional.usual_bits, MAX_BITS)
-
-    @property
-    def last_bits(self) -> int:
-        """Past what the problem's `prec`, or the digits of the functional, could resolve."""
-        problem, alpha = self.functional.problem, self.functional.alpha
-        digits = max(value.height_bits() for value in alpha)
-        least = 2 * max(self.first_bits, self.functional.usual_bits)
-        return min(max(problem.prec, digits + GUARD_BITS, least), MAX_BITS)
+    @staticmethod
+    def of(
+        instance: Instance, alpha: Sequence[fmpq], first: int | None = None, last: int = 0
+    ) -> "Claims":
+        """The last accuracy is also past what the digits of the functional could resolve."""
+        usual = 56 + 4 * instance.order  # decides most claims
+        first = min(first or usual, MAX_BITS)
+        last = max(last, 2 * first, 2 * usual, *(a.height_bits() + GUARD_BITS for a in alpha))
+        functional = Candidate(instance.d, instance.order, instance.components, tuple(alpha))
+        return Claims(functional, first, min(last, MAX_BITS))
 
     def accuracies(self) -> Iterator[int]:
         bits, last = self.first_bits, self.last_bits
@@ -47,60 +42,49 @@ class Claims:
             bits += bits // 2 + 1
         yield last
 
-    def value(self, operator: Operator) -> arb:
+    def _matrix(self, point: Condition) -> list[list[arb]]:
+        bits = min(self.last_bits + 2 * GUARD_BITS, MAX_BITS)
+        with precision(bits + GUARD_BITS):
+            return at_point(self.functional, point.exchanges, bits).tolist()
+
+    def value(self, point: Condition) -> arb:
         """α on an operator with one OPE coefficient."""
-        with precision(self.last_bits + 2 * GUARD_BITS):
-            return on_operators(self.functional, [operator])[0][0][0]
+        return self._matrix(point)[0][0]
 
-    def isolated(self, group: Sequence[Operator]) -> Check:
+    def point(self, point: Condition) -> Check:
         """The claim that α is positive semidefinite on a group of isolated operators."""
-        first = group[0]
-        check = Check(
-            "operator", first.sector, first.spin, first.delta, "proved", _group=tuple(group)
-        )
         with precision(self.last_bits + GUARD_BITS):
-            minors = leading_minors(on_operators(self.functional, group))
-        for minor in minors:
-            if minor.value[0] < 0:
-                return showing(replace(check, status="violated", rows=minor.rows), minor.value[0])
-        return check if all(m.value[0] > 0 for m in minors) else replace(check, status="undecided")
+            minors = leading_minors([[arb_poly([x]) for x in row] for row in self._matrix(point)])
+        for rows, value in minors:
+            if value[0] < 0:
+                return showing(replace(claim(point, "violated"), rows=rows), value[0])
+        return claim(point, "proved" if all(m.value[0] > 0 for m in minors) else "undecided")
 
-    def continuum(self, place: tuple[str, int]) -> Check:
-        """The claim that α is positive semidefinite on one spin, from its threshold up."""
-        threshold = self.functional.problem.threshold(*place)
-        return self._settled(Check("continuum", *place, threshold, "proved"))
-
-    def interval(self, interval: Interval) -> Check:
-        """The same claim between two dimensions, along the interval's `ope`."""
-        sector, spin, low, high, ope = interval
-        group = (Operator(sector, spin, low, ope),)
-        return self._settled(
-            Check("interval", sector, spin, low, "proved", high=high, _group=group)
-        )
-
-    def _settled(self, claim: Check) -> Check:
-        place, ope = (claim.sector, claim.spin), claim._group[0].ope if claim._group else None
+    def line(self, line: Condition) -> Check:
+        """The same claim on a half-line or an interval."""
         for attempt, bits in enumerate(self.accuracies()):
             with precision(bits + GUARD_BITS):
-                action = on_continuum(self.functional, place, claim.delta, bits, ope, attempt > 0)
-                check = _decide(claim, action)
+                action = on_continuum(self.functional, line.first, bits, attempt > 0)
+                check = _decide(claim(line, "proved"), action)
             if check.status != "undecided":
                 break
         return check
 
 
-def signed(role: Role, operator: Operator, value: arb, sign: int = 1) -> Check:
-    """The claim that α, which has this value on the operator, strictly has this sign."""
+def signed(point: Condition, value: arb, sign: int) -> Check:
+    """The claim that α, which has this value on the identity or the target, has this sign."""
     holds, fails = (value > 0, value <= 0) if sign > 0 else (value < 0, value >= 0)
     status: Status = "proved" if holds else "violated" if fails else "undecided"
-    place = operator.sector, operator.spin, operator.delta
-    return showing(Check(role, *place, status, _group=(operator,)), value)
+    check = claim(point, status)
+    return showing(
+        replace(check, role="identity" if point.id.kind == "identity" else "objective"), value
+    )
 
 
-def _decide(claim: Check, action: Action) -> Check:
+def _decide(check: Check, action: Action) -> Check:
     threshold = action.threshold
-    check = replace(claim, pole=action.denominator[0] == 0)
-    reach = None if claim.high is None else claim.high - threshold
+    check = replace(check, pole=action.denominator[0] == 0)
+    reach = None if check.high is None else check.high - threshold
     for minor, x in doubts(action.minors, reach):
         depth = minor.value(arb(x))
         # A short decimal is easier to quote, and to check with `Block`.

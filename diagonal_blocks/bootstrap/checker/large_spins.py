@@ -1,14 +1,15 @@
 """The claim on all spins of one parity from some spin up. See docs/proofs/all-spins.md."""
 
 from collections import deque
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.checker.action import on_quadrant
-from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.checker.checks import Check, claim
 from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.model.instance import Condition
 from diagonal_blocks.enclosure.moments import GUARD_BITS
-from diagonal_blocks.enclosure.quadrant import Quadrant
 
 if TYPE_CHECKING:
     from diagonal_blocks.arithmetic.square import Box, Point, Square
@@ -23,26 +24,24 @@ _FAR_FACTORS = (1, 4, 64, 4096)
 Outcome = Literal["covered", "too wide", "stuck"]
 
 
-def check_tail(claims: Claims, place: tuple[str, int]) -> list[Check]:
-    """The claim on `place` and every second spin above it, or else violations at such spins."""
-    search = _Search(claims, *place)
+def check_tail(claims: Claims, tail: Condition) -> list[Check]:
+    """The claim on a tail, or else violations at some of its spins."""
+    search = _Search(claims, tail)
     for bits in ACCURACIES:
         with precision(bits + GUARD_BITS):
             outcome = search.attempt(bits)
         if search.violations or outcome != "too wide":
             break
     failures = [check for _, check in sorted(search.singles.items()) if check.status != "proved"]
-    status: Literal["proved", "undecided"] = "proved" if outcome == "covered" else "undecided"
-    threshold = search.first + search.quadrant.twist
-    return failures or [Check("tail", *place, threshold, status, pole=search.pole)]
+    check = claim(tail, "proved" if outcome == "covered" else "undecided")
+    return failures or [replace(check, pole=search.pole)]
 
 
 class _Search:
     """Covers the quadrant with boxes: positive ones, and thin ones whose spins are checked."""
 
-    def __init__(self, claims: Claims, sector: str, first: int) -> None:
-        self.claims, self.sector, self.first = claims, sector, first
-        self.quadrant = Quadrant(claims.functional.problem.tail(sector)[1], first)
+    def __init__(self, claims: Claims, tail: Condition) -> None:
+        self.claims, self.tail, self.first = claims, tail, tail.first.spin
         self.singles: dict[int, Check] = {}
         self.violations: list[int] = []
         self.pole = False
@@ -50,9 +49,7 @@ class _Search:
     def attempt(self, bits: int) -> Outcome:
         from diagonal_blocks.arithmetic.square import MAX_DEGREE, Square  # it imports NumPy
 
-        action = on_quadrant(
-            self.claims.functional, self.sector, self.quadrant, bits, expanded=True
-        )
+        action = on_quadrant(self.claims.functional, self.tail.first, bits, expanded=True)
         self.pole = action.denominator[0, 0] == 0
         result: Outcome = "covered"
         for rows in action.minors.values():
@@ -116,7 +113,7 @@ class _Search:
 
     def _is_violated(self, spin: int) -> bool:
         if spin not in self.singles:
-            self.singles[spin] = self.claims.continuum((self.sector, spin))
+            self.singles[spin] = self.claims.line(self.tail.at_spin(spin))
             if self.singles[spin].status == "violated":
                 self.violations.append(spin)
         return spin in self.violations

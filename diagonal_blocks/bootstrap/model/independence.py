@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from flint import fmpq, fmpq_mat
 
 from diagonal_blocks.bootstrap.model.components import Component
-from diagonal_blocks.bootstrap.model.terms import Combination
-
-Entry = Sequence[Combination]  # one for each equation
+from diagonal_blocks.bootstrap.model.instance import Entry
 
 
 def independent_places(

@@ -25,7 +25,7 @@ from diagonal_blocks.bootstrap.model.components import Component
 from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE, Quantity
 from diagonal_blocks.bootstrap.model.placing import Group
 from diagonal_blocks.bootstrap.model.system import Operator, Sector, System, value_of
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.conventions.parameters import parameter, unitarity_bound
 from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import InputError

@@ -11,7 +11,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from diagonal_blocks.bootstrap.model.components import is_component
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.vectors import Differences, Expansion
+from diagonal_blocks.bootstrap.vectors import Differences, Expansion
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import taylor_divisor
 from diagonal_blocks.conventions.parameters import Family

@@ -21,8 +21,8 @@ from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.model.problem import Interval, Problem
 from diagonal_blocks.bootstrap.model.system import Operator, Sector
 from diagonal_blocks.bootstrap.model.terms import Combination
-from diagonal_blocks.bootstrap.model.vectors import GUARD_BITS, Differences, operator_matrix
 from diagonal_blocks.bootstrap.pmp.continuum import Source, expansion, source
+from diagonal_blocks.bootstrap.vectors import GUARD_BITS, Differences, operator_matrix
 from diagonal_blocks.errors import InputError
 
 Vector = list[arb_poly]

@@ -1,5 +1,6 @@
 """The points of a certificate's picture. They are no part of the proof."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from flint import arb, arb_poly, fmpq
@@ -7,19 +8,30 @@ from flint import arb, arb_poly, fmpq
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.checker.action import on_continuum
 from diagonal_blocks.bootstrap.checker.checks import Check
-from diagonal_blocks.bootstrap.checker.exact_form import Functional
+from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.model.assumptions import SpinSet
+from diagonal_blocks.bootstrap.model.instance import ConditionId
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.enclosure.moments import GUARD_BITS
 
 _POINTS = 400
 
 
-def curve(functional: Functional, check: Check, origin: int) -> list[tuple[float, float]]:
+def curve(
+    problem: Problem, alpha: Sequence[fmpq], check: Check, origin: int
+) -> list[tuple[float, float]]:
     """The least pivot of α·V / (4ρ)^Δ (1 + Δ)^order on a check's continuum, against Δ − origin."""
-    if not functional.alpha:  # a certificate that release 0.1 pickled holds its points instead
+    if not alpha:  # a certificate that release 0.1 pickled holds its points instead
         return [(delta - origin, value) for delta, value in vars(check)["_curve"]]
-    order, bits = functional.problem.order, 2 * functional.usual_bits
+    instance = instance_of(problem, [SpinSet(frozenset(), 0)])
+    line = instance.condition(ConditionId("continuum", check.sector, check.spin))
+    if line is None:
+        return []
+    claims, lowest = Claims.of(instance, alpha), line.first
+    order, bits = problem.order, 2 * claims.first_bits
     with precision(bits + GUARD_BITS):
-        action = on_continuum(functional, (check.sector, check.spin), check.delta, bits)
+        action = on_continuum(claims.functional, lowest, bits)
         minors = action.minors
         special = [] if check.at is None else [check.at - check.delta]
         reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))

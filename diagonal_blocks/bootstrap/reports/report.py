@@ -11,7 +11,7 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
-from diagonal_blocks.bootstrap.checker.exact_form import Functional
+from diagonal_blocks.bootstrap.model.assumptions import spins_text
 from diagonal_blocks.bootstrap.model.built_in import KINDS, recognize
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import System
@@ -92,7 +92,7 @@ class Certificate:
         """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
         from diagonal_blocks.display.certificate_plot import Panel, draw
 
-        points = partial(curve, Functional(self.problem, self.alpha))
+        points = partial(curve, self.problem, self.alpha)
         panels = [
             Panel(c.sector, c.spin, c.status, c.at, partial(points, c))
             for c in self.checks
@@ -228,7 +228,7 @@ def _advice(certificate: Certificate) -> list[str]:
 
 def _spins(certificate: Certificate) -> str:
     start = certificate._every_spin_from
-    listed = wording.spin_text([s for s in certificate.spins if start is None or s < start])
+    listed = spins_text([s for s in certificate.spins if start is None or s < start])
     return listed if start is None else f"{listed} and all from {start} on"
 
 

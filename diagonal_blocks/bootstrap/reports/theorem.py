@@ -5,13 +5,13 @@ from decimal import Decimal
 
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
-from diagonal_blocks.bootstrap.model.assumptions import Gap
+from diagonal_blocks.bootstrap.model.assumptions import Gap, spins_text
 from diagonal_blocks.bootstrap.model.built_in import recognize
 from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.placing import with_externals
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import Operator
-from diagonal_blocks.bootstrap.reports.wording import ope_text, spin_text, uncounted
+from diagonal_blocks.bootstrap.reports.wording import restriction, uncounted
 
 _CONTENT = {
     "single": "a real scalar phi of dimension {delta_phi}",
@@ -82,7 +82,9 @@ class _Words:
                 yield "the stress tensor"
             elif check.role != "identity" and len(check._group) == 1:
                 yield self.operator(check._group[0], many=True, check=check)
-            elif check._group == self._externals():
+            elif check._group and [(o.sector, o.spin, o.delta, o.ope) for o in check._group] == [
+                (o.sector, o.spin, o.delta, o.ope) for o in self._externals() or ()
+            ]:
                 yield (
                     "sigma and epsilon themselves (with lambda_sigma_sigma_epsilon = "
                     "lambda_sigma_epsilon_sigma)"
@@ -111,7 +113,7 @@ class _Words:
         delta = f"delta = {exact_text(operator.delta)}"
         if check is not None and check.high is not None:
             delta = f"{exact_text(check.delta)} <= delta <= {exact_text(check.high)}"
-        ope = f" with {ope_text(operator)}" if operator.ope or not many else ""
+        ope = f" with {restriction(operator)}" if operator.ope or not many else ""
         if self.built_in and self.problem.system.sector(operator.sector).size > 1:
             ope = ope.replace("lambda", "(lambda_sigma_sigma, lambda_epsilon_epsilon)")
         return f"{noun} {self._where(self._spin(operator.spin), operator.sector)} at {delta}{ope}"
@@ -131,8 +133,8 @@ class _Words:
         if self.problem.d == 1:
             parities = [spin for spin in (0, 1) if gap.covers(spin) and spin not in own]
             return " or ".join(map(self._spin, parities)) or "of neither parity"
-        parts = [spin_text(sorted(listed))] if listed else []
+        parts = [spins_text(sorted(listed))] if listed else []
         parts += [] if start is None else [f"{start} or more"]
         text = "of any spin" if start == 0 else f"of spin {' or '.join(parts)}"
         left_out = sorted(filter(gap.covers, own))
-        return text + (f" but {spin_text(left_out)}" if left_out else "")
+        return text + (f" but {spins_text(left_out)}" if left_out else "")

@@ -8,29 +8,26 @@ from flint import arb
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.model.instance import Exchange
 from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.placing import same_place
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.system import Operator, ope_text
 
 Row = tuple[str, str, str]  # status, claim, detail
 
 
-def ope_text(operator: Operator) -> str:
-    """The restriction on an operator's OPE coefficients."""
-    if operator.ope is None:
-        return "lambda = mu"
-    rows = [", ".join(map(exact_text, row)) for row in operator.ope]
-    matrix = ", ".join(rows if len(operator.ope[0]) == 1 else [f"[{row}]" for row in rows])
-    return f"lambda = [{matrix}] mu"
+def restriction(operator: Operator | Exchange) -> str:
+    """On an operator's OPE coefficients."""
+    return "lambda = mu" if operator.ope is None else f"lambda = {ope_text(operator.ope)} mu"
 
 
-def _place(item: Check | Operator, relation: str = "=") -> str:
+def _place(item: Check | Operator | Exchange, relation: str = "=") -> str:
     return f"{item.sector}, spin {item.spin}, delta {relation} {exact_text(item.delta)}"
 
 
-def operator_text(operator: Operator) -> str:
-    return _place(operator) + ("" if operator.ope is None else f", {ope_text(operator)}")
+def operator_text(operator: Operator | Exchange) -> str:
+    return _place(operator) + ("" if operator.ope is None else f", {restriction(operator)}")
 
 
 def _operators(check: Check) -> str:
@@ -70,7 +67,7 @@ def subject(check: Check, problem: Problem) -> str:
     text = f"alpha >= 0 on {_place(check, '>' if check.pole else '>=')}"
     if check.high is not None:
         text += f" and <= {exact_text(check.high)}"
-    return text + "".join(f", {ope_text(each)}" for each in check._group if each.ope)
+    return text + "".join(f", {restriction(each)}" for each in check._group if each.ope)
 
 
 def _detail(check: Check) -> str:
@@ -111,10 +108,3 @@ def _evenly_spaced(checks: list[Check]) -> list[list[Check]]:
         else:
             runs.append([check])
     return runs
-
-
-def spin_text(spins: Sequence[int]) -> str:
-    """Consecutive spins as ranges, as in 0-26, 49, 50."""
-    groups = groupby(enumerate(spins), lambda pair: pair[1] - pair[0])
-    runs = [[spin for _, spin in group] for _, group in groups]
-    return ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.certifying import prove
-from diagonal_blocks.bootstrap.checker.allowed import AllowedCertificate, prove_allowed
+from diagonal_blocks.bootstrap.certifying import prove, prove_allowed
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.formats.allowed_json import Contribution
 from diagonal_blocks.runs.engine import Engine

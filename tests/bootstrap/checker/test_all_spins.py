@@ -27,13 +27,21 @@ from diagonal_blocks.bootstrap import (
 )
 from diagonal_blocks.bootstrap.checker import large_spins
 from diagonal_blocks.bootstrap.checker.action import on_quadrant
-from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.checker.checks import claim
 from diagonal_blocks.bootstrap.checker.claims import Claims
-from diagonal_blocks.bootstrap.checker.exact_form import Functional
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.conventions.crossing_point import HALF, crossing_rho
 from diagonal_blocks.enclosure.quadrant import Quadrant
-from tests.enclosure.helpers import action_at, assert_witness, example, offsets, without_tails
+from tests.enclosure.helpers import (
+    action_at,
+    assert_witness,
+    claims_of,
+    example,
+    half_line,
+    offsets,
+    tail_from,
+    without_tails,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:an external dimension is below")
 FIFTH = Problem(single("0.52"), d=3, order=5)
@@ -41,8 +49,7 @@ F, POLE = F_minus(*["0.52"] * 4), F_minus("0.6", "0.4", "0.4", "0.6")
 
 
 def tail(problem, alpha, sector="even", first=10):
-    functional = Functional(problem, tuple(fmpq(value) for value in alpha))
-    return large_spins.check_tail(Claims(functional), (sector, first))
+    return large_spins.check_tail(claims_of(problem, alpha), tail_from(problem, sector, first))
 
 
 def statuses(checks):
@@ -75,8 +82,10 @@ def assert_enclosed(problem, alpha, sector, spin, x, expanded):
     y = spin - quadrant.spin
     delta = quadrant.labels(x, y)[0]
     with precision(120):
-        functional = Functional(problem, alpha)
-        denominator, minors = on_quadrant(functional, sector, quadrant, 40, expanded)
+        functional = claims_of(problem, alpha).functional
+        denominator, minors = on_quadrant(
+            functional, half_line(problem, sector, quadrant.spin).first, 40, expanded
+        )
         scale = sum(c * x**i * fmpq(y) ** j for (i, j), c in denominator.terms())
         for rows, minor in minors.items():
             value = arb_poly([row(arb(x)) for row in minor])(arb(y))
@@ -192,9 +201,7 @@ def test_a_search_that_meets_a_limit_is_undecided(monkeypatch, module, limit):
 
 
 def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
-    monkeypatch.setattr(
-        Claims, "continuum", lambda _, place: Check("continuum", *place, fmpq(0), "undecided")
-    )
+    monkeypatch.setattr(Claims, "line", lambda _, line: claim(line, "undecided"))
     assert statuses(tail(FIFTH, dip_at(12))) == {"undecided"}
 
 
@@ -209,7 +216,7 @@ def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
     ],
 )
 def test_a_thin_box_holds_the_spins_on_its_edges(across, up, spins):
-    search = large_spins._Search(Claims(Functional(FIFTH, ())), "even", 10)
+    search = large_spins._Search(claims_of(FIFTH, ()), tail_from(FIFTH, "even", 10))
     whole = square.Square([arb_poly([1])], 1)
     found = search._few_spins(whole, whole.box((square.Side(*across), square.Side(*up))))
     assert (found if found is None else list(found)) == spins
@@ -268,7 +275,7 @@ def test_a_determinant_whose_leading_terms_cancel(sign, status):
     weights = {(0, 3, 0): 1, (0, 1, 0): 10, (1, 1, 0): sign}
     alpha = [fmpq(weights.get(component, 0)) for component in problem.components]
     assert statuses(tail(problem, alpha, "m")) == {status}
-    assert Claims(Functional(problem, tuple(alpha))).continuum(("m", 4)).status == status
+    assert claims_of(problem, alpha).line(half_line(problem, "m", 4)).status == status
 
 
 @pytest.mark.parametrize(("sign", "status"), [(1, "proved"), (-1, "violated")])

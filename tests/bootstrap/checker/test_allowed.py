@@ -10,7 +10,7 @@ from flint import ctx, fmpq
 
 from diagonal_blocks import InputError, to_mpmath
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, certify, single, solve, z2_mixed
-from diagonal_blocks.bootstrap.checker.allowed import prove_allowed
+from diagonal_blocks.bootstrap.certifying import prove_allowed
 from diagonal_blocks.cli.app import run
 from diagonal_blocks.formats.allowed_json import Contribution, read_allowed
 

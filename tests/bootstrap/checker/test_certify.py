@@ -24,15 +24,16 @@ from diagonal_blocks.bootstrap import (
 )
 from diagonal_blocks.bootstrap.certifying import prove
 from diagonal_blocks.bootstrap.checker.action import on_continuum
-from diagonal_blocks.bootstrap.checker.exact_form import Functional
 from diagonal_blocks.bootstrap.checker.minors import leading_minors
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.runs.engine import Engine
 from tests.enclosure.helpers import (
     action_at,
     assert_witness,
+    claims_of,
     dimensions,
     example,
+    half_line,
     offsets,
     without_tails,
 )
@@ -177,11 +178,9 @@ def test_the_action_on_a_continuum_encloses_that_on_each_operator(d, system, spi
     problem = Problem(system, d=d, order=3, spins="0-5")
     alpha = [fmpq(random.randint(-9, 9)) + fmpq(1, 2) for _ in problem.components]
     sector = random.choice(problem.sectors_at(spin))
-    threshold = problem.threshold(sector.name, spin)
+    lowest = half_line(problem, sector.name, spin).first
     with precision(200):
-        action = on_continuum(
-            Functional(problem, tuple(alpha)), (sector.name, spin), threshold, 50, expanded=spin > 2
-        )
+        action = on_continuum(claims_of(problem, alpha).functional, lowest, 50, expanded=spin > 2)
         for rows, minor in action.minors:
             true = action_at(problem, alpha, sector.name, spin, action.threshold + x, rows)
             assert (minor(arb(x)) * action.prefactor(x) ** len(rows)).contains(true)

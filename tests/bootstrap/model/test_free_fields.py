@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, Problem, Sector, System, o_n, single, z2_mixed
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 
 D, ORDER, LEVELS = fmpq(3), 3, 20
 SIGMA, EPSILON = fmpq(7, 10), fmpq(13, 10)

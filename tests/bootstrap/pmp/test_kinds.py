@@ -6,8 +6,8 @@ import pytest
 from flint import arb, ctx, fmpq
 
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, single, z2_mixed
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.bootstrap.pmp import program
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 
 SETTINGS = {"order": 5, "spins": "0-1", "tolerance": "1e-20", "prec": 192}

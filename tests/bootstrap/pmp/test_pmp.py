@@ -22,8 +22,8 @@ from diagonal_blocks.bootstrap import (
     write_pmp,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.bootstrap.pmp import program
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from tests.bootstrap.readers import dot, read_json, read_xml
 
 MIXED = Problem(

@@ -24,8 +24,9 @@ from diagonal_blocks.bootstrap import (
     solve,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.certifying import _bound
-from diagonal_blocks.bootstrap.checker.checks import Check
+from diagonal_blocks.bootstrap.checker.checks import claim
+from diagonal_blocks.bootstrap.checker.exclusion import _bound
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports.theorem import theorem
 from diagonal_blocks.formats.problem_record import write_record
@@ -83,10 +84,7 @@ def test_a_bound_says_that_it_leaves_out_a_group_in_the_place_of_the_objective(s
 
 
 def sentence(problem):
-    checks = [
-        Check("operator", g[0].sector, g[0].spin, g[0].delta, "proved", _group=g)
-        for g in problem.isolated
-    ]
+    checks = [claim(each, "proved") for each in instance_of(problem).of_shape("point")]
     return theorem(problem, checks, None)
 
 
@@ -250,10 +248,7 @@ def test_a_lower_bound_is_rounded_down_and_lies_below_the_free_field():
 
 
 def test_a_bound_takes_the_outer_end_of_its_ball():
-    wide, light = arb(2, 1), Operator("even", 0, "1.04")
-    assert _bound(GAP.replace(objective=light), -wide, arb(1)) >= 3
-    assert _bound(GAP.replace(objective=light, direction="lower"), wide, arb(-1)) <= 1
-    assert 3 * _bound(GAP.replace(objective="central-charge"), -wide, arb(1)) <= Decimal("0.2704")
+    assert _bound(-arb(2, 1), arb(1), 1) >= 3 and _bound(arb(2, 1), arb(-1), -1) <= 1
 
 
 @pytest.mark.parametrize("direction", ["upper", "lower"])

@@ -11,21 +11,20 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
-from diagonal_blocks.bootstrap.model.independence import Entry
+from diagonal_blocks.bootstrap.model.instance import ConditionId, Entry
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import Operator
-from diagonal_blocks.bootstrap.model.vectors import Crossing, Differences, operator_matrix
 from diagonal_blocks.bootstrap.solvers.builtin.features import packed_products
 from diagonal_blocks.bootstrap.solvers.builtin.long_products import (
     fixed_bits,
     magnitude,
 )
+from diagonal_blocks.bootstrap.vectors import Crossing, Differences, operator_matrix
 from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.conventions.parameters import Family, unitarity_bound
 from diagonal_blocks.enclosure.casimir_form import monomials, taylor_matrix
 from diagonal_blocks.enclosure.half_line_table import common_denominator
 from diagonal_blocks.enclosure.seeds import seeds
-from diagonal_blocks.formats.allowed_json import Source
 from diagonal_blocks.generated.casimir import eigenvalues
 
 Entries = Mapping[tuple[int, int], Entry]  # of a symmetric matrix, for row <= column
@@ -75,7 +74,7 @@ class Form:
 class Channel:
     """Operators of one kind, whose `size` OPE coefficients are free."""
 
-    source: Source
+    source: ConditionId
     size: int
     form: Form | None  # None if the features are the components themselves
     equations: list[set[int]]  # for each coefficient, those that its square enters

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis, Sample, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction
@@ -14,7 +15,6 @@ from diagonal_blocks.bootstrap.solvers.builtin.faces import Face
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats, alternative
 from diagonal_blocks.bootstrap.solvers.builtin.model import Model, first_samples
 from diagonal_blocks.bootstrap.solvers.builtin.samples import MAX_BITS, Samples
-from diagonal_blocks.formats.allowed_json import Source
 
 MAX_ROUNDS = 200
 _DIGITS = 28  # a question that is magnified by this many and shows no sign lies on a boundary
@@ -24,7 +24,7 @@ _BOUNDARY = (
     "near it to tell"
 )
 
-Hint = tuple[Source, fmpq, Direction]
+Hint = tuple[ConditionId, fmpq, Direction]
 
 
 class Question(NamedTuple):
@@ -70,8 +70,8 @@ class Cone:
         self.samples = Samples(problem, bits, face or Face(), show)
         self.faces: dict[Face, Cone] = {}
         self.tight: list[Sample] = []  # the added samples that shaped the last answer
-        self._grids: dict[Source, Grid] = {}
-        self._dipped: set[Source] = set()  # the channels with a dip in the last search
+        self._grids: dict[ConditionId, Grid] = {}
+        self._dipped: set[ConditionId] = set()  # the channels with a dip in the last search
         self._tried: set[Face] = set()  # on the present question
         self._useful = None if face else Face.expected(problem)  # is tried first
         self._round = 0
@@ -109,7 +109,7 @@ class Cone:
                     new += self.samples.at(channel, [(delta, direction)] * fits)
             self.samples.add(new)
 
-    def learn(self, alpha: Sequence[arb], failures: Sequence[tuple[Source, fmpq]]) -> bool:
+    def learn(self, alpha: Sequence[arb], failures: Sequence[tuple[ConditionId, fmpq]]) -> bool:
         """Add samples where the checker doubts this functional. False if it is positive on all."""
         for face in self.faces.values():
             face.learn(alpha, failures)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.model.independence import Entry
+from diagonal_blocks.bootstrap.model.instance import ConditionId, Entry
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.solvers.builtin.channels import (
@@ -16,7 +16,6 @@ from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Isolated,
 )
 from diagonal_blocks.bootstrap.solvers.builtin.dips import places
-from diagonal_blocks.formats.allowed_json import Source
 
 _LADDER_RATIO = 1.4
 _TOP_SPIN = 10**7
@@ -49,29 +48,31 @@ class Model:
 
     def __init__(self, problem: Problem, bits: int) -> None:
         self.problem, self.bits = problem, bits
-        self.channels: dict[Source, Channel] = {}
+        self.channels: dict[ConditionId, Channel] = {}
         self.forms: dict[tuple[object, int], Form] = {}
         self.identity = Isolated(problem, [problem.system.identity])
         self.target = None if problem.target is None else Isolated(problem, [problem.target])
 
-    def first_sources(self) -> list[Source]:
+    def first_sources(self) -> list[ConditionId]:
         problem = self.problem
-        sources = [Source("isolated", number=k) for k in range(len(problem.isolated))]
-        sources += [Source("interval", number=k) for k in range(len(problem.intervals))]
+        sources = [ConditionId("isolated", number=k) for k in range(len(problem.isolated))]
+        sources += [ConditionId("interval", number=k) for k in range(len(problem.intervals))]
         if problem.normalization not in (None, problem.system.identity):
-            sources.append(Source("normalization"))
+            sources.append(ConditionId("normalization"))
         names = [sector.name for sector in problem.system.sectors]
         return sources + [
-            Source("continuum", name, spin) for name in names for spin in first_spins(problem, name)
+            ConditionId("continuum", name, spin)
+            for name in names
+            for spin in first_spins(problem, name)
         ]
 
-    def channel(self, source: Source) -> Channel:
+    def channel(self, source: ConditionId) -> Channel:
         if source not in self.channels:
             self.channels[source] = self._built(source)
             self.channels[source].source = source
         return self.channels[source]
 
-    def _built(self, source: Source) -> Channel:
+    def _built(self, source: ConditionId) -> Channel:
         problem = self.problem
         if source.kind == "isolated":
             return Isolated(problem, problem.isolated[source.number])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from flint import arb, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
+from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.solvers.builtin.cone import (
     Combination,
     Cone,
@@ -14,7 +15,6 @@ from diagonal_blocks.bootstrap.solvers.builtin.cone import (
 )
 from diagonal_blocks.bootstrap.solvers.builtin.witness import contributions, target_weight
 from diagonal_blocks.bootstrap.solvers.referee import Referee
-from diagonal_blocks.formats.allowed_json import Source
 
 MAX_ATTEMPTS = 40
 _SHARPENINGS = 2
@@ -52,7 +52,7 @@ class Prover:
         if objection is None:
             return True
         self.objection = objection.reason
-        places = [(Source(*key), at) for key, at in objection.places]
+        places = [(ConditionId(*key), at) for key, at in objection.places]
         if any(delta > _FAR for _, delta in places):
             self.objection = "functionals keep failing near infinity"
             self._doubts = _SHARPENINGS + 1
@@ -71,7 +71,7 @@ def _normalized(cone: Cone, found: Functional) -> tuple[fmpq, ...]:
     """Decimals, scaled to about ±1 on the problem's unit."""
     model = cone.model
     with cone.samples.precision():
-        unit = model.target or model.channels.get(Source("normalization"), model.identity)
+        unit = model.target or model.channels.get(ConditionId("normalization"), model.identity)
         size = abs(unit.action(found.alpha)[0][0])  # type: ignore[attr-defined]
         parts = [
             (x / (size if size > 0 else 1)).mid().mid_rad_10exp(cone.samples.bits * 3 // 10)

@@ -9,11 +9,11 @@ from flint import arb, arb_mat, ctx, fmpq
 from scipy.optimize import linprog
 
 from diagonal_blocks.bootstrap import Problem, z2_mixed
+from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis, Sample, unit_rows
 from diagonal_blocks.bootstrap.solvers.builtin.interior_point import alternative
 from diagonal_blocks.bootstrap.solvers.builtin.long_products import Factor, packed
 from diagonal_blocks.bootstrap.solvers.builtin.model import Model
-from diagonal_blocks.formats.allowed_json import Source
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -57,7 +57,7 @@ def test_a_long_product_survives_cancellation():
 def test_a_sample_is_the_crossing_vector(sector, spin, delta, direction):
     ctx.prec = 200
     problem = Problem(z2_mixed("0.52", "1.4"), d=3, order=6)
-    channel = Model(problem, 100).channel(Source("continuum", sector, spin))
+    channel = Model(problem, 100).channel(ConditionId("continuum", sector, spin))
     sample = Sample.at(channel, fmpq(*Fraction(delta).as_integer_ratio()), direction)
     count = len(problem.components)
     (row,) = Basis.of_places(count, range(count)).rows([sample])

@@ -21,10 +21,10 @@ from diagonal_blocks.bootstrap import (
     write_pmp,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.model.vectors import operator_matrix
 from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.bootstrap.solvers.sdpb import installation
 from diagonal_blocks.bootstrap.solvers.sdpb.rounds import SdpbSession
+from diagonal_blocks.bootstrap.vectors import operator_matrix
 from diagonal_blocks.runs.engine import Engine
 from tests.bootstrap.readers import dot
 from tests.enclosure.helpers import listed_example

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
-from typing import Protocol
+from typing import Any, Protocol
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
-from diagonal_blocks.arithmetic.power_series import binomial
-from diagonal_blocks.block import Block
 from diagonal_blocks.bootstrap.model.components import Component, is_component
-from diagonal_blocks.bootstrap.model.system import Operator, System
+from diagonal_blocks.bootstrap.model.instance import Exchange
+from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.model.terms import Combination
 from diagonal_blocks.conventions.coordinates import index
-from diagonal_blocks.conventions.crossing_point import taylor_divisor
+from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor, v_power
+from diagonal_blocks.conventions.parameters import Family
 from diagonal_blocks.errors import PoleError
+from diagonal_blocks.methods import exact_table
 
 GUARD_BITS = 64
 
@@ -23,10 +24,8 @@ Differences = tuple[fmpq, fmpq]  # (Δ₁₂, Δ₃₄)
 
 
 class Equations(Protocol):
-    """What a crossing vector needs of a `Problem`."""
+    """What a crossing vector needs of an `Instance` or a `Problem`."""
 
-    @property
-    def system(self) -> System: ...
     @property
     def d(self) -> fmpq: ...
     @property
@@ -45,19 +44,12 @@ def crossing_matrix(
     """
     indices = index("ts", order, diagonal_only)
     with precision(prec):
-        # v = ((2 - a)² - b)/4, expanded around a = 1. The crossed term doubles the rows kept.
-        scale = 2 * arb(4) ** arb(-power)
-        series = [
-            [
-                scale * ((-1) ** (m + n) * outer * inner)
-                for m, inner in enumerate(binomial(2 * (power - n), 1, order - 2 * n + 1, fmpq))
-            ]
-            for n, outer in enumerate(binomial(power, 1, order // 2 + 1, fmpq))
-        ]
+        scale = 2 * arb(4) ** arb(-power)  # the crossed term doubles the rows that are kept
+        series = {key: scale * value for key, value in v_power(power, order).items()}
     zero = arb(0)
     return arb_mat(
         [
-            [series[n - j][m - i] if i <= m and j <= n else zero for i, j in indices]
+            [series[m - i, n - j] if i <= m and j <= n else zero for i, j in indices]
             for m, n in indices
             if is_component(order, sign, m)
         ]
@@ -127,43 +119,50 @@ class Crossing(Expansion):
         super().__init__(problem, function)
 
 
-def _true_block(problem: Equations, operator: Operator, family: Differences, prec: int) -> arb_mat:
-    indices = index("ts", problem.order, problem.d == 1)
-    if operator == problem.system.identity:
-        return arb_mat([[int(key == (0, 0))] for key in indices])
-    delta12, delta34 = family
-    try:
-        table = Block(
-            d=problem.d, delta=operator.delta, spin=operator.spin, delta12=delta12, delta34=delta34
-        ).derivatives(problem.order, prec=prec)
-    except PoleError as error:
-        raise PoleError(
-            f"the operator in {operator} sits on a pole of its block "
-            f"with delta12 = {exact_text(delta12)}, delta34 = {exact_text(delta34)}"
-        ) from error
-    return arb_mat([[table[m, n] / taylor_divisor(m, n)] for m, n in indices])
+def true_crossing(problem: Equations, spin: int, delta: fmpq | None, prec: int) -> Crossing:
+    """The expansion on the true blocks of one operator. The identity has no Δ."""
+    keys = index("ts", problem.order, problem.d == 1)
+
+    def column(differences: Differences) -> arb_mat:
+        if delta is None:
+            return arb_mat([[int(key == (0, 0))] for key in keys])
+        family = Family(problem.d, spin, differences[0] / -2, differences[1] / 2)
+        try:
+            table = exact_table(family.at(delta), "diagonal", HALF, problem.order, "ts", prec)
+        except PoleError as error:
+            raise PoleError(
+                f"the operator with spin {spin}, delta {exact_text(delta)} sits on a pole of its "
+                "block with delta12 = {}, delta34 = {}".format(*map(exact_text, differences))
+            ) from error
+        return arb_mat([[h / taylor_divisor(*key)] for key, h in zip(keys, table, strict=True)])
+
+    return Crossing(problem, column, prec)
 
 
-def _operator_matrix(
-    problem: Equations, operator: Operator, prec: int
-) -> list[list[list[arb_poly]]]:
-    system = problem.system
-    crossing = Crossing(problem, lambda family: _true_block(problem, operator, family, prec), prec)
-    size = range(system.freedom(operator))
-    return [[crossing.expand(system.operator_entry(operator, i, j)) for j in size] for i in size]
-
-
-def operator_matrix(
-    problem: Equations, group: Sequence[Operator], prec: int
+def point_matrix(
+    problem: Equations, exchanges: Sequence[Exchange], prec: int
 ) -> list[list[list[arb]]]:
     """Balls around [row][column][component] of the summed crossing vectors of these operators."""
-    working = prec + GUARD_BITS
+    working, size = prec + GUARD_BITS, range(len(exchanges[0].matrix))
     with precision(working):
-        matrices = [_operator_matrix(problem, operator, working) for operator in group]
-        return [
-            [
-                [sum((part[0] for part in parts), arb(0)) for parts in zip(*entries, strict=True)]
-                for entries in zip(*rows, strict=True)
-            ]
-            for rows in zip(*matrices, strict=True)
+        crossings = [
+            (true_crossing(problem, e.spin, None if e.is_identity else e.delta, working), e.matrix)
+            for e in exchanges
         ]
+
+        def entry(i: int, j: int) -> list[arb]:
+            vectors = [crossing.expand(matrix[i][j]) for crossing, matrix in crossings]
+            return [sum((p[0] for p in parts), arb(0)) for parts in zip(*vectors, strict=True)]
+
+        return [[entry(i, j) for j in size] for i in size]
+
+
+def operator_matrix(problem: Any, group: Sequence[Operator], prec: int) -> list[list[list[arb]]]:
+    """The same for operators of a `Problem`."""
+    system, size = problem.system, range(problem.system.freedom(group[0]))
+
+    def exchange(o: Operator) -> Exchange:
+        matrix = tuple(tuple(system.operator_entry(o, i, j) for j in size) for i in size)
+        return Exchange(o.sector, o.spin, o.delta, o.ope, matrix, o == system.identity)
+
+    return point_matrix(problem, list(map(exchange, group)), prec)
