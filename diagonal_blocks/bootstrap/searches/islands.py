@@ -17,7 +17,7 @@ from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, quietly_moved
 from diagonal_blocks.bootstrap.searches.scanning import point_rows
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.searches.survey import Place, Survey, absolute, surveying
+from diagonal_blocks.bootstrap.searches.survey import Site, Survey, absolute, surveying
 from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.scan_csv import TABLE
@@ -103,7 +103,7 @@ def _obstacle(problem: Problem, window: Window, values: dict[str, fmpq]) -> str 
 
 
 def _verdicts(
-    survey: Survey, neighbours: dict[Place, Place | None], show: Callable[[str], None]
+    survey: Survey, neighbours: dict[Site, Site | None], show: Callable[[str], None]
 ) -> list[str]:
     left = survey.recall(list(neighbours))
     for _ in survey.solve({place: neighbours[place] for place in left}, guiding=True):
@@ -130,7 +130,7 @@ def _reason(trace: "Trace", obstacles: Sequence[str], max_points: int) -> str:
 
 def _traced(
     survey: Survey, window: Window, resolution: fmpq, max_points: int, show: Callable[[str], None]
-) -> tuple[list[list[tuple[Place, Place]]], bool, str]:
+) -> tuple[list[list[tuple[Site, Site]]], bool, str]:
     """The rings of pairs, whether they close, and that in words."""
     from diagonal_blocks.bootstrap.searches.tracing import Tracer
 
@@ -140,10 +140,10 @@ def _traced(
         place = ranges.place_text(survey.values(start))
         return [], False, f"there is no island to trace: the start, {place}, is {verdict}"
 
-    def obstacle(place: Place) -> str | None:
+    def obstacle(place: Site) -> str | None:
         return _obstacle(problem, window, survey.values(place))
 
-    def ask(places: Sequence[Place]) -> list[str]:
+    def ask(places: Sequence[Site]) -> list[str]:
         return _verdicts(survey, {place: tracer.nearest(place) for place in places}, show)
 
     scale = tuple((high - low) * _FIRST_STEP for low, high in window.values())

@@ -19,7 +19,7 @@ from diagonal_blocks.bootstrap.searches import ranges
 from diagonal_blocks.bootstrap.searches.bisection import read_interval, require_no_objective
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, Search
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.searches.survey import Place, absolute, surveying
+from diagonal_blocks.bootstrap.searches.survey import Site, absolute, surveying
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, SolverName
 from diagonal_blocks.display.notebook import summary_html, summary_text
@@ -125,7 +125,7 @@ def _guides(axis: Sequence[fmpq]) -> dict[fmpq, fmpq]:
     return {value: run[len(run) // 2] for run in runs for value in run}
 
 
-def _waves(axes: Sequence[list[fmpq]], left: Sequence[Place]) -> list[dict[Place, Place | None]]:
+def _waves(axes: Sequence[list[fmpq]], left: Sequence[Site]) -> list[dict[Site, Site | None]]:
     """First the guides, then the rest. The grid alone fixes them, and not the number of jobs."""
     guides = list(map(_guides, axes))
     guide = {place: tuple(map(dict.__getitem__, guides, place)) for place in left}

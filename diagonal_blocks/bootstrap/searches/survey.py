@@ -18,7 +18,7 @@ from diagonal_blocks.runs.engine import Engine
 from diagonal_blocks.runs.folder import output_folder
 from diagonal_blocks.runs.workers import WorkerPool, available_cores
 
-Place = tuple[fmpq, ...]
+Site = tuple[fmpq, ...]
 
 
 class Survey:
@@ -26,18 +26,18 @@ class Survey:
 
     def __init__(self, plan: Plan, names: Sequence[str], engine: Engine) -> None:
         self.plan, self.names, self.engine = plan, tuple(names), engine
-        self.points: dict[Place, Point] = {}
-        self.hints: dict[Place, object] = {}
-        self._rows: list[tuple[Place, list[str]]] = []
+        self.points: dict[Site, Point] = {}
+        self.hints: dict[Site, object] = {}
+        self._rows: list[tuple[Site, list[str]]] = []
 
-    def values(self, place: Place) -> dict[str, fmpq]:
+    def values(self, place: Site) -> dict[str, fmpq]:
         return dict(zip(self.names, place, strict=True))
 
     @property
     def in_order(self) -> tuple[Point, ...]:
         return tuple(self.points[place] for place in sorted(self.points))
 
-    def recall(self, places: Sequence[Place]) -> list[Place]:
+    def recall(self, places: Sequence[Site]) -> list[Site]:
         """Take in the points that an earlier run has finished, and return the others."""
         for place in places:
             if (point := points.finished(self.plan, self.values(place))) is not None:
@@ -45,7 +45,7 @@ class Survey:
         self._write()
         return [place for place in places if place not in self.points]
 
-    def solve(self, neighbours: dict[Place, Place | None], guiding: bool) -> Iterator[Point]:
+    def solve(self, neighbours: dict[Site, Site | None], guiding: bool) -> Iterator[Point]:
         """Solve each place, starting from its neighbour, and yield the points as they finish.
 
         Only points that are `guiding` can be neighbours later, since hints take memory.
@@ -62,7 +62,7 @@ class Survey:
             self._write()
             yield point
 
-    def _add(self, place: Place, point: Point) -> None:
+    def _add(self, place: Site, point: Point) -> None:
         self.points[place] = point
         self._rows.append((place, [*map(number_cell, place), *self._cells(point).values()]))
 
