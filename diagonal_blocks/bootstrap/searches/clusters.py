@@ -12,7 +12,8 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from diagonal_blocks.arithmetic.balls import exact_value
-from diagonal_blocks.bootstrap.model.instance import ConditionId, Exchange
+from diagonal_blocks.bootstrap.checker.allowed import condition_of
+from diagonal_blocks.bootstrap.model.instance import Exchange
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.errors import InputError
@@ -64,10 +65,8 @@ def _merged(cluster: Sequence[Weighted], seen: Collection[OpeRow]) -> Weighted:
 
 
 def _admitted(problem: Problem, listed: Contribution) -> Sequence[Exchange]:
-    key = ConditionId(listed.kind, number=listed.number)
-    if listed.kind == "continuum":
-        key = ConditionId(listed.kind, problem.system.sector(listed.sector).name, listed.spin)
-    condition = instance_of(problem).condition(key)
+    named = listed._replace(sector=problem.system.sector(listed.sector).name)
+    condition = condition_of(instance_of(problem), named)
     if condition is None or condition.size != len(listed.direction):
         raise InputError(f"a stored {listed.kind} operator does not fit the problem")
     if condition.shape == "point":
