@@ -94,7 +94,7 @@ class Certificate:
 
         points = partial(curve, self.problem, self.alpha)
         panels = [
-            Panel(c.sector, c.spin, c.status, c.at, partial(points, c))
+            Panel(c.sector, c.spin, c.status, c.delta, c.at, partial(points, c))
             for c in self.checks
             if c.role == "continuum"
         ]

@@ -323,7 +323,7 @@ def test_the_plot_has_a_panel_per_spin_and_marks_the_violation():
     delta = float(check.at)
     assert marker.get_xdata()[0] == pytest.approx(delta)
     scale = (12 - 8 * 2**0.5) ** delta * (1 + delta)
-    assert marker.get_ydata()[0] == pytest.approx(-float(check.value) / scale)
+    assert marker.get_ydata()[0] == pytest.approx(float(check.value) / scale)
     assert all(line.get_marker() != "X" for line in proved.lines)
 
 
