@@ -19,14 +19,20 @@ if TYPE_CHECKING:
 @with_solver_flags
 def bisect(
     problem: ProblemFile,
-    sector: Annotated[str, typer.Option(metavar="S", help="The sector of the gap.")],
     between: Annotated[
-        tuple[str, str], typer.Option(metavar="LO HI", help="An allowed gap and an excluded one.")
+        tuple[str, str], typer.Option(metavar="A B", help="An allowed value and an excluded one.")
     ],
     width: Annotated[str, typer.Option(metavar="W", help="Stop at an interval this narrow.")],
     output: Folder,
+    sector: Annotated[
+        str | None, typer.Option(metavar="S", help="Vary the gap in this sector.")
+    ] = None,
     spin: Annotated[
         str | None, typer.Option(metavar="L", help="The spin of the gap. There is none at d = 1.")
+    ] = None,
+    vary: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Vary this parameter, or order. A may be above B."),
     ] = None,
     as_json: Json = False,
     solver: "Sdpb | str | None" = None,
@@ -35,7 +41,7 @@ def bisect(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Find the largest allowed gap by bisection.
+    """Find the largest allowed gap, or where a parameter becomes excluded, by bisection.
 
     \b
     Example:
@@ -43,12 +49,14 @@ def bisect(
         --between 1.4 1.5 --width 0.001 -o gap
     """
     from diagonal_blocks import bootstrap
+    from diagonal_blocks.bootstrap.searches.captions import caveats_json
 
     found = bootstrap.bisect(
         read_problem(problem, margin),
         output,
         sector=sector,
         spin=spin,
+        vary=vary,
         between=between,
         width=width,
         solver=solver,
@@ -62,8 +70,8 @@ def bisect(
             "allowed": exact_text(found.allowed),
             "excluded": exact_text(found.excluded),
             "directory": str(found.directory),
-        } | {name: getattr(found, name) for name in ("proved", "solver", "boundary")}
-        print(json.dumps(result, indent=2))
+        } | {name: getattr(found, name) for name in ("proved", "solver", "boundary", "note")}
+        print(json.dumps(result | caveats_json(found._problem, found._bisected), indent=2))
     else:
         # Scripts read the first two lines.
         print(*(f"{label:<8} {text}" for label, text in found._summary()[1]), sep="\n")

@@ -19,8 +19,8 @@ def island(
         list[str],
         typer.Option(
             metavar="NAME[=LOW:HIGH]",
-            help="d or a key of [system]. Give two. Without a range, each stays within a quarter "
-            "of its value.",
+            help="A parameter. Give two. Without a range, each stays within a quarter of its "
+            "value.",
         ),
     ],
     output: Folder,
@@ -48,6 +48,7 @@ def island(
         -o island --plot island.png
     """
     from diagonal_blocks import bootstrap
+    from diagonal_blocks.bootstrap.searches import captions
 
     check_picture(plot, output)
     found = bootstrap.island(
@@ -67,12 +68,13 @@ def island(
             {"allowed": point_json(a), "excluded": point_json(b)} for a, b in found.boundary
         ],
         "points": list(map(point_json, found.points)),
+        **captions.caveats_json(found._problem, None),
     }
     print(json.dumps(result, indent=2) if as_json else found)
     if plot is not None:
         found.plot(plot)
     if not found.closed:
-        raise BlockError(found.reason)
+        raise BlockError(captions.with_spins(found.reason, found._problem))
 
 
 def register(app: typer.Typer) -> None:

@@ -44,12 +44,15 @@ def check_picture(plot: Path | None, output: Path) -> None:
 
 
 def point_json(point: "Point") -> dict[str, object]:
-    result: dict[str, object] = {name: exact_text(value) for name, value in point.values.items()}
+    values = {name: exact_text(value) for name, value in point.values.items()}
+    result: dict[str, object] = dict(values)
     result |= {name: getattr(point, name) for name in ("proved", "verdict", "reason")}
     for name in "bound", "attained", "allowed", "excluded":
         if (value := getattr(point, name)) is not None:
             result[name] = f"{value:f}" if name in ("bound", "attained") else exact_text(value)
-    return result | {"directory": str(point.directory)}
+    result |= {} if point.bound is None else {"bound_proved": point.bound_proved}
+    # A parameter may have the name of another key.
+    return result | {"directory": str(point.directory), "values": values}
 
 
 @with_solver_flags
@@ -59,7 +62,8 @@ def scan(
         list[str],
         typer.Option(
             metavar="NAME=LOW:HIGH:COUNT",
-            help="d or a key of [system], with both ends included. May be repeated.",
+            help="A parameter or order, with both ends included, or NAME=2,3,10 for a list of "
+            "values. May be repeated.",
         ),
     ],
     output: Folder,
@@ -68,10 +72,13 @@ def scan(
         str | None, typer.Option(metavar="S", help="Bisect the gap in this sector at each point.")
     ] = None,
     spin: Annotated[str | None, typer.Option(metavar="L", help="The spin of that gap.")] = None,
+    bisect: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Bisect on this parameter at each point.")
+    ] = None,
     between: Annotated[
         tuple[str, str] | None,
         typer.Option(
-            metavar="LO HI", help="A gap that every point allows, and one that none does."
+            metavar="A B", help="A value that every point allows, and one that none does."
         ),
     ] = None,
     width: Annotated[
@@ -94,6 +101,8 @@ def scan(
     """
     from diagonal_blocks import bootstrap
     from diagonal_blocks.bootstrap.reports.pictures import drawn_names
+    from diagonal_blocks.bootstrap.searches.captions import caveats_json
+    from diagonal_blocks.bootstrap.searches.points import UNANSWERED
     from diagonal_blocks.bootstrap.searches.ranges import read_axes
 
     question = read_problem(problem, margin)
@@ -107,6 +116,7 @@ def scan(
         vary=stated,
         sector=sector,
         spin=spin,
+        bisect=bisect,
         between=between,
         width=width,
         solver=solver,
@@ -118,11 +128,12 @@ def scan(
     )
     points = list(map(point_json, found.points))
     result = {"proved": found.proved, "solver": found.solver, "points": points}
+    result |= caveats_json(question, found._bisected)
     print(json.dumps(result, indent=2) if as_json else found)
     if plot is not None:
         found.plot(plot)
-    if all(point.verdict == "undecided" for point in found.points):
-        raise BlockError("every point is undecided")
+    if all(point.verdict in UNANSWERED for point in found.points):
+        raise BlockError("every point is undecided, or has values that the problem cannot take")
 
 
 def register(app: typer.Typer) -> None:

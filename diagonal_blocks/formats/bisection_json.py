@@ -1,6 +1,6 @@
-"""The files of a bisection: steps.json, with a verdict for each gap, and bisection.json."""
+"""The files of a bisection: steps.json, with a verdict for each value, and bisection.json."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from flint import fmpq
@@ -11,7 +11,10 @@ from diagonal_blocks.formats.problem_record import read_record, write_record
 
 STEPS = "steps.json"
 BISECTION = "bisection.json"
-_ENDS = ("allowed", "excluded")
+NO_BOUND = "unbounded"
+ENDS = ("allowed", "excluded")
+
+Outcome = Mapping[str, tuple[fmpq, Path]]  # the value and the folder of both ENDS, or of NO_BOUND
 
 
 def write_steps(path: Path, verdicts: Mapping[fmpq, str]) -> None:
@@ -23,20 +26,33 @@ def read_steps(path: Path) -> dict[fmpq, str]:
     steps = read_record(path, "steps").get("steps") if path.exists() else {}
     if not isinstance(steps, dict):
         raise InputError(f"{path} is damaged: delete it")
-    kept = (*_ENDS, "boundary")
+    kept = (*ENDS, "boundary")
     return {rational(gap, f"a gap in {path}"): steps[gap] for gap in steps if steps[gap] in kept}
 
 
-def write_ends(path: Path, gaps: Sequence[fmpq], folders: Sequence[str]) -> None:
-    ends = zip(_ENDS, gaps, folders, strict=True)
-    record = {end: {"gap": exact_text(gap), "folder": folder} for end, gap, folder in ends}
+def write_outcome(path: Path, outcome: Outcome, is_gap: bool) -> None:
+    record = {
+        end: {"gap" if is_gap else "value": exact_text(value), "folder": folder.name}
+        for end, (value, folder) in outcome.items()
+    }
     write_record(path, record, "bisection")
+
+
+def read_outcome(path: Path) -> Outcome:
+    record = read_record(path, "bisection")
+
+    def end(name: str) -> tuple[fmpq, Path]:
+        value = record[name]["gap" if "gap" in record[name] else "value"]
+        return rational(value, f"an end in {path}"), path.parent / Path(record[name]["folder"]).name
+
+    try:
+        return {name: end(name) for name in ([NO_BOUND] if NO_BOUND in record else ENDS)}
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged: it does not name both ends") from error
 
 
 def read_ends(path: Path) -> list[Path]:
     """The folders of the allowed end and of the excluded one."""
-    record = read_record(path, "bisection")
-    try:
-        return [path.parent / Path(record[end]["folder"]).name for end in _ENDS]
-    except (KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged: it does not name both ends") from error
+    if NO_BOUND in (outcome := read_outcome(path)):
+        raise InputError(f"the bisection in {path.parent} found that there is no bound")
+    return [outcome[end][1] for end in ENDS]

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_EVEN, Context
 from pathlib import Path
@@ -11,7 +12,7 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.files import atomic_writer
+from diagonal_blocks.files import atomic_writer, read_text
 from diagonal_blocks.formats.problem_record import read_record, write_record
 
 TABLE = "scan.csv"
@@ -35,6 +36,17 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[str]
         csv.writer(stream, lineterminator="\n").writerows([columns, *rows])
 
 
+def read_table(path: Path) -> list[list[str]]:
+    """The header and the rows."""
+    try:
+        rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(read_text(path)))]
+    except csv.Error as error:
+        raise InputError(f"{path} is damaged: {error}") from error
+    if not any(rows):
+        raise InputError(f"{path} is empty")
+    return list(filter(any, rows))
+
+
 def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
@@ -47,11 +59,20 @@ def write_note(
     write_record(folder / NOTE, {"settings": settings, "answer": answer, "files": digests}, "point")
 
 
-def read_note(folder: Path, settings: object) -> dict[str, Any] | None:
-    """None unless the point was finished with these settings, and its proofs are untouched."""
+def read_answer(folder: Path) -> dict[str, Any]:
+    """What the note says, true or not."""
+    answer = read_record(folder / NOTE, "point").get("answer")
+    if not isinstance(answer, dict):
+        raise InputError(f"{folder / NOTE} is damaged: it has no answer")
+    return answer
+
+
+def untouched_files(folder: Path, settings: object = None) -> list[Path]:
+    """The files that a note rests on. Nothing if one has changed, or these `settings` differ."""
     try:
         note = read_record(folder / NOTE, "point")
         intact = all(_digest(folder / name) == digest for name, digest in note["files"].items())
-        return dict(note["answer"]) if intact and note["settings"] == settings else None
+        is_kept = intact and settings in (None, note["settings"])
+        return [folder / name for name in note["files"]] if is_kept else []
     except (InputError, OSError, AttributeError, KeyError, TypeError, ValueError):
-        return None
+        return []

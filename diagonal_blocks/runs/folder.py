@@ -76,7 +76,7 @@ def output_folder(
     with locked_folder(path) as folder:
         manifest = folder / MANIFEST
         if manifest.exists():
-            require_same(folder, _read_manifest(manifest), wanted)
+            require_same(folder, read_manifest(manifest), wanted)
         else:
             if strangers := sorted(found for name in owns for found in folder.glob(name)):
                 raise InputError(
@@ -91,20 +91,20 @@ def output_folder(
 
 def require_same(where: Path, found: object, wanted: object) -> None:
     """Refuse output made from other parameters, naming those that differ."""
-    if differences := list(_differences("", found, wanted)):
+    if listed := list(differences("", found, wanted)):
         raise InputError(
-            f"{where} holds output from other parameters ({'; '.join(differences[:4])}). "
+            f"{where} holds output from other parameters ({'; '.join(listed[:4])}). "
             "Choose another place for the output, or delete the old one"
         )
 
 
-def _differences(name: str, found: object, wanted: object) -> Iterator[str]:
+def differences(name: str, found: object, wanted: object) -> Iterator[str]:
     if isinstance(found, dict) and isinstance(wanted, dict):
         for key in wanted | found:
-            yield from _differences(f"{name}.{key}".lstrip("."), found.get(key), wanted.get(key))
+            yield from differences(f"{name}.{key}".lstrip("."), found.get(key), wanted.get(key))
     elif isinstance(found, list) and isinstance(wanted, list) and len(found) == len(wanted):
         for index, pair in enumerate(zip(found, wanted, strict=True)):
-            yield from _differences(f"{name}[{index}]", *pair)
+            yield from differences(f"{name}[{index}]", *pair)
     elif found != wanted:
         yield f"{name or 'the record'} is {_brief(found)} there and {_brief(wanted)} here"
 
@@ -114,7 +114,7 @@ def _brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def _read_manifest(path: Path) -> object:
+def read_manifest(path: Path) -> object:
     try:
         document = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError):

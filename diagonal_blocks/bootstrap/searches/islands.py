@@ -13,14 +13,16 @@ from diagonal_blocks.bootstrap.model.placing import externals_below_unitarity
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports import pictures
-from diagonal_blocks.bootstrap.searches import ranges
-from diagonal_blocks.bootstrap.searches.points import Plan, Point, quietly_moved
+from diagonal_blocks.bootstrap.searches import captions, ranges
+from diagonal_blocks.bootstrap.searches.points import Plan, Point, Site
 from diagonal_blocks.bootstrap.searches.scanning import point_rows
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.searches.survey import Site, Survey, absolute, surveying
+from diagonal_blocks.bootstrap.searches.survey import Survey, absolute, surveying
+from diagonal_blocks.bootstrap.searches.sweeps import moved
 from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.scan_csv import TABLE
+from diagonal_blocks.formats.scan_json import Outline
 from diagonal_blocks.runs.engine import Engine, RunOptions
 from diagonal_blocks.runs.progress import status_line
 
@@ -79,8 +81,8 @@ class Island:
         if self.boundary:
             pairs = f"{len(self.boundary)} pairs of proved points, one allowed and one excluded"
             rows.append(("boundary", f"{pairs}; the line between them is not proved"))
-        rows += [*point_rows(self.points), ("table", str(self.directory / TABLE))]
-        return self.reason, rows
+        rows += [*point_rows(self.points), *captions.caveat_rows(self._problem, None)]
+        return self.reason, [*rows, ("table", str(self.directory / TABLE))]
 
     def __repr__(self) -> str:
         return summary_text(*self._summary())
@@ -95,10 +97,10 @@ def _obstacle(problem: Problem, window: Window, values: dict[str, fmpq]) -> str 
         if not low <= values[name] <= high:
             return f"the end of the range of {name}, {short_text(low)}:{short_text(high)}"
     try:
-        moved = quietly_moved(problem, values)
+        there = moved(problem, values)
     except BlockError as error:
         return f"values that the problem cannot take ({error})"
-    was, now = (externals_below_unitarity(each.system, each.d) for each in (problem, moved))
+    was, now = (externals_below_unitarity(each.system, each.d) for each in (problem, there))
     return "the unitarity bound of an external operator" if now and not was else None
 
 
@@ -130,15 +132,14 @@ def _reason(trace: "Trace", obstacles: Sequence[str], max_points: int) -> str:
 
 def _traced(
     survey: Survey, window: Window, resolution: fmpq, max_points: int, show: Callable[[str], None]
-) -> tuple[list[list[tuple[Site, Site]]], bool, str]:
-    """The rings of pairs, whether they close, and that in words."""
+) -> Outline:
     from diagonal_blocks.bootstrap.searches.tracing import Tracer
 
     problem = survey.plan.problem
     start = tuple(problem.parameters[name] for name in window)
     if (verdict := _verdicts(survey, {start: None}, show)[0]) != "allowed":
-        place = ranges.place_text(survey.values(start))
-        return [], False, f"there is no island to trace: the start, {place}, is {verdict}"
+        place = captions.place_text(survey.values(start))
+        return Outline([], False, f"there is no island to trace: the start, {place}, is {verdict}")
 
     def obstacle(place: Site) -> str | None:
         return _obstacle(problem, window, survey.values(place))
@@ -153,7 +154,28 @@ def _traced(
     # One of each kind: the brackets differ from point to point.
     obstacles = {each.partition(" (")[0]: each for each in met if each}
     reason = _reason(trace, list(obstacles.values()), max_points)
-    return trace.rings, trace.ending in ("closed", "coarse"), reason
+    return Outline(trace.rings, trace.ending in ("closed", "coarse"), reason)
+
+
+def outlined(
+    problem: Problem,
+    names: Sequence[str],
+    points: Mapping[Site, Point],
+    outline: Outline,
+    directory: Path,
+) -> Island:
+    rings = tuple(tuple((points[a], points.get(b)) for a, b in ring) for ring in outline.rings)
+    return Island(
+        names=tuple(names),
+        start=points[tuple(problem.parameters[name] for name in names)],
+        points=tuple(points[site] for site in sorted(points)),
+        boundary=tuple((a, b) for ring in rings for a, b in ring if b is not None),
+        closed=outline.closed,
+        reason=outline.reason,
+        directory=directory,
+        _problem=problem,
+        _rings=rings,
+    )
 
 
 def _resolution(value: object) -> fmpq:
@@ -200,22 +222,12 @@ def island(
     most = integer(
         _DEFAULT_POINTS if max_points is None else max_points, "max_points", 1, MAX_POINTS
     )
-    plan = Plan(problem, absolute(directory), "builtin", cache=engine.cache)
+    plan = Plan(problem, absolute(directory), cache=engine.cache)
     identity = {**problem_record(problem), "scan": "island"}
     with (
         surveying(plan, list(window), identity, engine, _MOST_WORKERS) as survey,
         status_line("island", engine.progress) as show,
     ):
-        rings, closed, reason = _traced(survey, window, fineness, most, show)
-    known = survey.points
-    return Island(
-        names=survey.names,
-        start=known[tuple(problem.parameters[name] for name in window)],
-        points=survey.in_order,
-        boundary=tuple((known[a], known[b]) for ring in rings for a, b in ring if b in known),
-        closed=closed,
-        reason=reason,
-        directory=Path(directory),
-        _problem=problem,
-        _rings=tuple(tuple((known[a], known.get(b)) for a, b in ring) for ring in rings),
-    )
+        outline = _traced(survey, window, fineness, most, show)
+        survey.finish(outline)
+    return outlined(problem, survey.names, survey.points, outline, Path(directory))

@@ -1,36 +1,48 @@
-"""One point of a scan: what is asked there, what a worker does, and the answer."""
+"""One point of a scan: what is asked there, its answer, and the note that keeps it."""
 
-import warnings
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
-from diagonal_blocks.arithmetic.numbers import exact_text, rational
+from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD
-from diagonal_blocks.bootstrap.searches.bisection import bisect_with
-from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.solvers.driver import Driver
-from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
-from diagonal_blocks.errors import BlockError
+from diagonal_blocks.bootstrap.searches import ownership
+from diagonal_blocks.bootstrap.searches.brackets import Bracket
+from diagonal_blocks.bootstrap.searches.sweeps import (
+    Bisected,
+    Sweep,
+    moved,
+    sweep_of,
+    without_doubts,
+)
+from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats import bisection_json, scan_csv
 from diagonal_blocks.formats.allowed_json import ALLOWED
-from diagonal_blocks.runs.engine import Engine
-from diagonal_blocks.runs.folder import MANIFEST, remove_partial_files
+from diagonal_blocks.formats.bisection_json import BISECTION, ENDS
+from diagonal_blocks.runs.folder import remove_partial_files
 
-_NUMBERS = {"bound": Decimal, "attained": Decimal, "allowed": fmpq, "excluded": fmpq}
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
+
+Site = tuple[fmpq, ...]  # the values of the varied names
+
+UNANSWERED = ("undecided", "invalid")
+_NUMBERS = ("bound", "attained", *ENDS)
 
 
 @dataclass(frozen=True)
 class Point:
     """The answer at one set of ``values``, and the ``directory`` of its solve or bisection.
 
-    ``verdict`` is that of a `Solution`, or ``"bisected"``. Numbers that do not apply are None.
+    ``verdict`` is that of a `Solution`, ``"bisected"``, ``"unbounded"`` if no gap is excluded, or
+    ``"invalid"`` if the problem cannot take the values. Numbers that do not apply are None.
     """
 
     values: dict[str, fmpq]
@@ -42,13 +54,7 @@ class Point:
     attained: Decimal | None = None
     allowed: fmpq | None = None
     excluded: fmpq | None = None
-
-
-class Search(NamedTuple):
-    """The sector and spin of a gap, and the two ends and the width of its bisection."""
-
-    place: tuple[str, object]
-    interval: tuple[fmpq, fmpq, fmpq]
+    bound_proved: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,88 +63,93 @@ class Plan:
 
     problem: Problem
     folder: Path
-    solver: Sdpb | str
+    bisected: Bisected | None = None
+    bracket: Bracket | None = None
+    solver: "Sdpb | str" = "builtin"
     accuracy: fmpq | None = None
-    search: Search | None = None
     cache: str | Path | None = None
 
     @property
     def settings(self) -> list[str]:
         """A finished point is kept for as long as these stay the same."""
-        interval = self.search.interval if self.search else ()
-        return [repr(self.solver), str(self.accuracy), *map(str, interval)]
+        return [repr(self.solver), str(self.accuracy), *map(str, self.bracket or ())]
 
-    def directory(self, values: dict[str, fmpq]) -> Path:
-        parts = (f"{name}={exact_text(values[name]).replace('/', '_')}" for name in sorted(values))
-        return self.folder / ",".join(parts)
+    def blank(self, values: dict[str, fmpq]) -> Point:
+        parts = (f"{name}={ownership.file_text(values[name])}" for name in sorted(values))
+        return Point(values, self.folder / ",".join(parts))
+
+    def sweep(self, point: Point) -> Sweep | None:
+        if self.bisected is None:
+            return None
+        with without_doubts():
+            return sweep_of(self.problem, self.bisected, point.values)
+
+    def is_foreign(self, point: Point) -> bool:
+        """Whether the point's folder is of another problem, or of other values."""
+        try:
+            if sweep := self.sweep(point):
+                return ownership.is_of_another_run(point.directory, sweep.identity())
+            problem = moved(self.problem, point.values)
+        except BlockError:
+            return True
+        return ownership.is_of_another_problem(point.directory, problem)
+
+    def solves(self, point: Point) -> Iterator[tuple[Path, Problem]]:
+        """The folders that an answer rests on, and the problem that each has to be for."""
+        if (sweep := self.sweep(point)) is None:
+            yield point.directory, moved(self.problem, point.values)
+        elif point.allowed is not None and point.excluded is not None:
+            for end in point.allowed, point.excluded:
+                yield sweep.folder(point.directory, end), sweep.at(end)
+        else:
+            for end, folder in bisection_json.read_outcome(point.directory / BISECTION).values():
+                yield folder, sweep.at(end)
 
 
-class Errand(NamedTuple):
-    """`hints` are what the solver learned at a neighbour."""
-
-    plan: Plan
-    values: dict[str, fmpq]
-    hints: object = None
-
-
-def quietly_moved(problem: Problem, values: dict[str, fmpq]) -> Problem:
-    """A doubt about a range is voiced once, for its corners, and not again at every point."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return problem.with_parameters(**values)
-
-
-def finished(plan: Plan, values: dict[str, fmpq]) -> Point | None:
-    """What an earlier run has left. An undecided point leaves nothing, and is tried again."""
-    directory = plan.directory(values)
-    if (answer := scan_csv.read_note(directory, plan.settings)) is not None:
-        with suppress(BlockError, ArithmeticError, TypeError):
-            for name in _NUMBERS.keys() & answer.keys():
-                is_exact = _NUMBERS[name] is fmpq
-                answer[name] = rational(answer[name], name) if is_exact else Decimal(answer[name])
-            return Point(values, directory, **answer)
-    return None
-
-
-def _keep(plan: Plan, point: Point) -> None:
+def keep(plan: Plan, point: Point) -> None:
     answer: dict[str, Any] = {key: getattr(point, key) for key in ("verdict", "proved", "reason")}
     answer |= {key: str(value) for key in _NUMBERS if (value := getattr(point, key)) is not None}
-    runs = [point.directory]
-    if plan.search is not None:
-        runs = bisection_json.read_ends(point.directory / bisection_json.BISECTION)
-    proofs = [run / name for run in runs for name in (RECORD, FUNCTIONAL, ALLOWED)]
+    answer |= {} if point.bound is None else {"bound_proved": point.bound_proved}
+    names = RECORD, FUNCTIONAL, ALLOWED
+    proofs = [folder / name for folder, _ in plan.solves(point) for name in names]
     remove_partial_files(point.directory)
     scan_csv.write_note(point.directory, plan.settings, answer, filter(Path.exists, proofs))
 
 
-def _answered(solver: Driver, problem: Problem, search: Search | None, blank: Point) -> Point:
-    if search is None:
-        found = solver.solve(problem, blank.directory)
-        kept = ("verdict", "proved", "reason", "bound", "attained")
-        return replace(blank, **{name: getattr(found, name) for name in kept})
-    ends = bisect_with(solver, problem, blank.directory, *search, progress=False)
-    return replace(
-        blank, verdict="bisected", proved=ends.proved, allowed=ends.allowed, excluded=ends.excluded
-    )
-
-
-def work(errand: Errand) -> tuple[Point, object]:
-    """Answer one point and note the answer. Only trouble with the machine is raised."""
-    plan, values, hints = errand
-    if not (plan.folder / MANIFEST).exists():
-        raise BlockError(f"a worker cannot see {plan.folder}: choose a folder that all nodes share")
-    blank = Point(values, plan.directory(values))
-    # Each point gets a new solver, so its answer does not depend on the worker's past.
-    solver = chosen_solver(plan.problem, plan.solver, Engine(cache=plan.cache), plan.accuracy)
+def noted(blank: Point) -> Point:
+    """What the point's note says, true or not."""
+    answer = scan_csv.read_answer(blank.directory)
     try:
-        solver.start_from(hints)
-        point = _answered(solver, quietly_moved(plan.problem, values), plan.search, blank)
-    except (OSError, MemoryError):
-        raise
-    except BlockError as error:
-        return replace(blank, reason=str(error)), None
-    except Exception as error:  # a fault at one point must not cost the others
-        return replace(blank, reason=f"failed with {type(error).__name__}: {error}"), None
-    if point.verdict == "undecided":
-        return point, None
-    _keep(plan, point)
-    return point, solver.hints()
+        return replace(blank, **_read(answer))
+    except (ArithmeticError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{blank.directory / scan_csv.NOTE} is damaged") from error
+
+
+def _read(answer: Mapping[str, Any]) -> dict[str, Any]:
+    fields: dict[str, Any] = {"verdict": str(answer["verdict"]), "reason": str(answer["reason"])}
+    fields |= {key: rational(answer[key], key) for key in ENDS if answer["verdict"] == "bisected"}
+    for key in answer.keys() & {"bound", "attained"}:
+        rational(answer[key], key)
+        fields[key] = Decimal(answer[key])
+    is_proved = answer["proved"] is True
+    bound_proved = "bound" in answer and answer.get("bound_proved", is_proved) is True
+    return fields | {"proved": is_proved, "bound_proved": bound_proved}
+
+
+def finished(plan: Plan, blank: Point, settings: object = None) -> Point | None:
+    """What an earlier run has left, if its proofs are untouched and are for this very point.
+
+    An undecided point leaves nothing, and is tried again.
+    """
+    if files := scan_csv.untouched_files(blank.directory, settings):
+        with suppress(BlockError):
+            point = noted(blank)
+            if all(_is_for(folder, problem, files) for folder, problem in plan.solves(point)):
+                # Release 0.2 called an optimum of SDPB proved if its bound was.
+                is_half = point.verdict == "optimal" and point.attained is None
+                return replace(point, proved=False) if is_half else point
+    return None
+
+
+def _is_for(folder: Path, problem: Problem, files: list[Path]) -> bool:
+    return folder / RECORD in files and ownership.mismatch(folder, problem) is None

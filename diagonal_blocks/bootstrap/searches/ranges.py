@@ -1,22 +1,35 @@
 """Reading the ranges of a scan or an island, and refusing bad ones before any work."""
 
 import math
-from collections.abc import Mapping, Sequence
-from itertools import product
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.errors import BlockError, InputError, LimitError
+from diagonal_blocks.errors import InputError, LimitError
 
 MAX_POINTS = 10_000
 _MAX_DIGITS = 30  # each value is part of a folder's name
 
 
-def require_parameter(problem: Problem, name: object) -> None:
-    if not isinstance(name, str) or name not in problem.parameters:
-        raise InputError(f"cannot vary {name!r}: this problem has {', '.join(problem.parameters)}")
+def varied_name(problem: Problem, typed: object) -> str:
+    """The name as the problem spells it."""
+    if not isinstance(typed, str) or typed not in problem.parameters:
+        known = ", ".join(problem.parameters)
+        raise InputError(f"cannot vary {typed!r}: this problem has {known} and order")
+    return typed
+
+
+def _by_name(problem: Problem, vary: Mapping[str, object] | Sequence[str]) -> dict[str, object]:
+    stated: dict[str, object] = {}
+    for typed in vary:
+        if (name := varied_name(problem, typed)) in stated:
+            raise InputError(f"{name} is varied twice")
+        stated[name] = vary[typed] if isinstance(vary, Mapping) else None
+    return stated
 
 
 def require_short(name: str, value: fmpq) -> fmpq:
@@ -25,10 +38,10 @@ def require_short(name: str, value: fmpq) -> fmpq:
     return value
 
 
-def _parts(name: str, stated: object, shape: str) -> Sequence[object]:
+def _parts(name: str, stated: object, shape: str, more: str = "") -> Sequence[object]:
     parts = stated.split(":") if isinstance(stated, str) else stated
     if not isinstance(parts, tuple | list) or len(parts) != len(shape.split(":")):
-        raise InputError(f"the range of {name} must read {shape}, not {stated!r}")
+        raise InputError(f"the range of {name} must read {shape}{more}, not {stated!r}")
     return parts
 
 
@@ -41,8 +54,28 @@ def _ends(name: str, parts: Sequence[object]) -> tuple[fmpq, fmpq]:
     return low, high
 
 
+def _listed(name: str, stated: object) -> Iterable[object] | None:
+    """The values, if they are given one by one."""
+    if isinstance(stated, str):
+        return stated.split(",") if stated.strip() and ":" not in stated else None
+    if isinstance(stated, list) and len(stated) == 3:
+        text = ",".join(map(str, stated))
+        warnings.warn(
+            f"the list of three that {name} is given is read as low, high and count: write a tuple "
+            f'if that is meant. For three values, write "{text}"',
+            stacklevel=5,
+        )
+        return None
+    return stated if isinstance(stated, Iterable) and not isinstance(stated, tuple) else None
+
+
 def _axis(name: str, stated: object) -> list[fmpq]:
-    parts = _parts(name, stated, "LOW:HIGH:COUNT")
+    if (listed := _listed(name, stated)) is not None:
+        values = [rational(each, f"a value of {name}") for each in islice(listed, MAX_POINTS + 1)]
+        if not values:
+            raise InputError(f"the list of values of {name} is empty")
+        return sorted({require_short(name, value) for value in values})
+    parts = _parts(name, stated, "LOW:HIGH:COUNT", ', or list values as in "2,3,10"')
     low, high = _ends(name, parts)
     count = integer(parts[2], f"the number of values of {name}", 1, MAX_POINTS)
     if low == high and count > 1:
@@ -56,9 +89,9 @@ def read_axes(problem: Problem, vary: object) -> dict[str, list[fmpq]]:
     """The values of each name, in rising order."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError('vary gives each name a range, as in {"delta_phi": ("0.51", "0.55", 9)}')
-    for name in vary:
-        require_parameter(problem, name)
-    axes = {name: _axis(name, stated) for name, stated in vary.items()}
+    axes = {}
+    for name, stated in _by_name(problem, vary).items():
+        axes[name] = _axis(name, stated)
     if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise LimitError(
             f"the ranges of {' and '.join(axes)} give {count} points: the limit is {MAX_POINTS}"
@@ -66,34 +99,21 @@ def read_axes(problem: Problem, vary: object) -> dict[str, list[fmpq]]:
     return axes
 
 
-def corners(problem: Problem, axes: Mapping[str, Sequence[fmpq]]) -> list[Problem]:
-    """The problem at each corner of the grid, which is where a range turns illegal."""
-    found = []
-    for ends in product(*(dict.fromkeys([axis[0], axis[-1]]) for axis in axes.values())):
-        values = dict(zip(axes, ends, strict=True))
-        try:
-            found.append(problem.with_parameters(**values))
-        except BlockError as error:
-            raise type(error)(f"at {place_text(values)}: {error}") from error
-    return found
-
-
-def place_text(values: Mapping[str, fmpq]) -> str:
-    return ", ".join(f"{name} = {short_text(value)}" for name, value in values.items())
-
-
 def read_window(problem: Problem, vary: object) -> dict[str, tuple[fmpq, fmpq]]:
     """How far an island may reach in each of two names: by default a quarter of its value."""
     if not isinstance(vary, Mapping | tuple | list) or len(vary) != 2:
         raise InputError("an island needs two names to vary, such as delta_sigma and delta_epsilon")
     window = {}
-    for name in vary:
-        require_parameter(problem, name)
-        if name in window:
-            raise InputError(f"{name} is varied twice")
+    for name, stated in _by_name(problem, vary).items():
+        if name == "order":
+            raise InputError(
+                "an island lies in a plane, and order takes whole values only: trace one island "
+                "for each order, or scan over it"
+            )
         start = require_short(name, problem.parameters[name])
-        stated = vary[name] if isinstance(vary, Mapping) else None
-        usual = start * 3 / 4, start * 5 / 4
+        if stated is None and start == 0:
+            raise InputError(f"{name} starts at 0, so it needs a range: give LOW:HIGH")
+        usual = start - abs(start) / 4, start + abs(start) / 4
         low, high = usual if stated is None else _ends(name, _parts(name, stated, "LOW:HIGH"))
         if low == high:
             raise InputError(f"the range of {name} is empty: it needs two different ends")

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
@@ -11,19 +11,21 @@ from typing import TYPE_CHECKING, Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational
-from diagonal_blocks.bootstrap.model.placing import placed_gaps
-from diagonal_blocks.bootstrap.model.problem import Gap, Problem
+from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports import pictures
-from diagonal_blocks.bootstrap.searches import ranges
-from diagonal_blocks.bootstrap.searches.bisection import read_interval, require_no_objective
-from diagonal_blocks.bootstrap.searches.points import Plan, Point, Search
+from diagonal_blocks.bootstrap.searches import captions, ranges
+from diagonal_blocks.bootstrap.searches.brackets import Bracket, read_bisected, read_bracket
+from diagonal_blocks.bootstrap.searches.errands import refusal
+from diagonal_blocks.bootstrap.searches.points import UNANSWERED, Plan, Point, Site
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
-from diagonal_blocks.bootstrap.searches.survey import Site, absolute, surveying
+from diagonal_blocks.bootstrap.searches.survey import absolute, surveying
+from diagonal_blocks.bootstrap.searches.sweeps import Bisected, without_doubts
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, SolverName
 from diagonal_blocks.display.notebook import summary_html, summary_text
-from diagonal_blocks.errors import BlockError, InputError
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.formats.bisection_json import NO_BOUND
 from diagonal_blocks.formats.scan_csv import TABLE
 from diagonal_blocks.runs.engine import Engine, RunOptions
 from diagonal_blocks.runs.progress import progress_bar
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STRIDE = 5  # one value in so many on each axis starts from nothing, and guides those around it
-_LISTED = 5  # undecided points in a summary
+_LISTED = 5  # reasons in a summary
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +44,7 @@ class Scan:
     A point has ``values``, ``verdict``, ``proved``, ``reason`` and ``directory``; with an objective
     also ``bound`` and ``attained``; after a bisection ``allowed`` and ``excluded``.
 
-    >>> from diagonal_blocks.bootstrap import single
+    >>> from diagonal_blocks.bootstrap import Gap, single
     >>> from tempfile import TemporaryDirectory
     >>> problem = Problem(single(1), d=3, order=3, gaps=[Gap("even", 0, "1.5")])
     >>> with TemporaryDirectory() as folder:
@@ -57,7 +59,7 @@ class Scan:
     solver: SolverName
     # For the picture. A scan that release 0.2 pickled has neither.
     _problem: Problem | None = field(default=None, compare=False)
-    _bisected: tuple[str, object] | str | None = field(default=None, compare=False)
+    _bisected: Bisected | None = field(default=None, compare=False)
 
     @property
     def proved(self) -> bool:
@@ -71,6 +73,7 @@ class Scan:
         proved, count = sum(point.proved for point in self.points), len(self.points)
         headline = f"{proved} of {count} points proved, over {' and '.join(self.names)}"
         rows = [*point_rows(self.points), ("solver", SOLVERS[self.solver])]
+        rows += captions.caveat_rows(self._problem, self._bisected)
         return headline, [*rows, ("table", str(self.directory / TABLE))]
 
     def __repr__(self) -> str:
@@ -81,42 +84,50 @@ class Scan:
 
 
 def point_rows(points: Sequence[Point]) -> list[tuple[str, str]]:
-    """The count of each verdict, and why the first few undecided points are so."""
-    kinds = Counter(p.verdict + " (not proved)" * _is_unproved(p) for p in points)
-    undecided = [point for point in points if point.verdict == "undecided"]
+    """The count of each verdict, and the first few reasons for a missing number."""
+    kinds = Counter(point.verdict + _doubt(point) for point in points)
     rows = [("points", ", ".join(f"{kinds[kind]} {kind}" for kind in sorted(kinds)))]
-    rows += [("undecided", f"{ranges.place_text(p.values)}: {p.reason}") for p in undecided]
-    more = [("undecided", f"and {len(undecided) - _LISTED} more")]
-    return rows[: 1 + _LISTED] + more * (len(undecided) > _LISTED)
+    for verdict in *UNANSWERED, NO_BOUND, "bisected":
+        label = "note" if verdict == "bisected" else verdict
+        listed = [point for point in points if point.verdict == verdict and point.reason]
+        rows += [(label, f"{captions.place_text(p.values)}: {p.reason}") for p in listed[:_LISTED]]
+        rows += [(label, f"and {len(listed) - _LISTED} more")] * (len(listed) > _LISTED)
+    return rows
 
 
-def _is_unproved(point: Point) -> bool:
-    return not point.proved and point.verdict != "undecided"
+def _doubt(point: Point) -> str:
+    if point.proved or point.verdict in UNANSWERED:
+        return ""
+    if point.verdict == "bisected":
+        return " (only the excluded end is proved)"
+    return " (only the bound is proved)" if point.bound_proved else " (not proved)"
 
 
-def _search(
-    problem: Problem, sector: str | None, spin: object, between: object, width: object
-) -> Search | None:
-    needed = {"sector": sector, "between": between, "width": width}
-    missing = [name for name, value in needed.items() if value is None]
+def _bisection(
+    problem: Problem, name: object, sector: object, spin: object, between: object, width: object
+) -> tuple[Bisected | None, Bracket | None]:
+    what = sector if name is None else name
+    needed = {"a sector or a parameter": what, "between": between, "width": width}
+    missing = [key for key, value in needed.items() if value is None]
     if len(missing) == len(needed) and spin is None:
-        return None
+        return None, None
     if missing:
         raise InputError(f"a scan that bisects also needs {' and '.join(missing)}")
-    require_no_objective(problem)
-    interval = read_interval(between, width)  # type: ignore[arg-type]
-    (gap,) = placed_gaps([Gap(str(sector), spin, interval[0])], problem.system, problem.d)
-    return Search((gap.sector, gap.spin or 0), interval)
+    bisected = read_bisected(problem, name, sector, spin)
+    return bisected, read_bracket(bisected, between, width)
 
 
-def _check_corners(problem: Problem, axes: Mapping[str, list[fmpq]], search: Search | None) -> None:
-    for corner in ranges.corners(problem, axes):
-        try:
-            if search is not None:
-                corner.with_gap(*search.place, search.interval[0])
-        except BlockError as error:
-            place = ranges.place_text({name: corner.parameters[name] for name in axes})
-            raise type(error)(f"at {place}: {error}") from error
+def _check_grid(plan: Plan, axes: Mapping[str, list[fmpq]]) -> None:
+    """Voice the doubts about its corners, and refuse it if the problem can take no point at all."""
+    if plan.bisected in axes:
+        raise InputError(f"{plan.bisected} is both varied and bisected")
+    for corner in product(*(dict.fromkeys([axis[0], axis[-1]]) for axis in axes.values())):
+        refusal(plan, dict(zip(axes, corner, strict=True)))
+    grid = (dict(zip(axes, site, strict=True)) for site in product(*axes.values()))
+    first = next(grid)
+    with without_doubts():
+        if (error := refusal(plan, first)) and all(refusal(plan, values) for values in grid):
+            raise type(error)(f"at {captions.place_text(first)}: {error}") from error
 
 
 def _guides(axis: Sequence[fmpq]) -> dict[fmpq, fmpq]:
@@ -142,6 +153,7 @@ def scan(
     vary: Mapping[str, object],
     sector: str | None = None,
     spin: object = None,
+    bisect: str | None = None,
     between: tuple[object, object] | None = None,
     width: object = None,
     solver: Sdpb | str | None = None,
@@ -150,7 +162,8 @@ def scan(
 ) -> Scan:
     """Solve on a grid or, given ``sector``, ``between`` and ``width``, bisect at each point.
 
-    ``vary`` gives each name of ``problem.parameters`` that varies its ``(low, high, count)``. The
+    ``vary`` gives each parameter that varies, or ``"order"``, the tuple ``(low, high, count)`` or
+    values, as in ``"2,3,10"``. ``bisect`` names a parameter to bisect on, in place of a gap. The
     other arguments are those of ``solve`` and ``bisect``. Running again repeats only the points
     that are undecided or unfinished.
 
@@ -164,23 +177,26 @@ def scan(
     [2.25, 2.75]
     """
     engine = Engine(**run)
-    by_sdpb = chosen_solver(problem, solver, engine, accuracy).name == "sdpb"
+    name = chosen_solver(problem, solver, engine, accuracy).name
     axes = ranges.read_axes(problem, vary)
-    search = _search(problem, sector, spin, between, width)
-    _check_corners(problem, axes, search)
-    name: SolverName = "sdpb" if by_sdpb else "builtin"
-    goal = None if accuracy is None else rational(accuracy, "accuracy")
-    plan = Plan(problem, absolute(directory), solver if isinstance(solver, Sdpb) else name, goal)
-    cache = engine.cache or (plan.folder / "blocks" if by_sdpb else None)
-    identity = {**problem_record(problem), "scan": search.place if search else "solve"}
-    places = list(product(*axes.values()))
-    plan = replace(plan, search=search, cache=cache)
+    plan = Plan(
+        problem,
+        absolute(directory),
+        *_bisection(problem, bisect, sector, spin, between, width),
+        solver=solver if isinstance(solver, Sdpb) else name,
+        accuracy=None if accuracy is None else rational(accuracy, "accuracy"),
+        cache=engine.cache,
+    )
+    _check_grid(plan, axes)
+    task = {"name": plan.bisected} if isinstance(plan.bisected, str) else plan.bisected or "solve"
+    identity = {**problem_record(problem), "scan": task}
+    sites = list(product(*axes.values()))
     with (
-        surveying(plan, list(axes), identity, engine, len(places)) as survey,
-        progress_bar("scan", len(left := survey.recall(places)), engine.progress) as advance,
+        surveying(plan, list(axes), identity, engine, len(sites)) as survey,
+        progress_bar("scan", len(left := survey.recall(sites)), engine.progress) as advance,
     ):
         for wave, guiding in zip(_waves(list(axes.values()), left), (True, False), strict=True):
             for _ in survey.solve(wave, guiding):
                 advance(1)
-    bisected = search.place if search else None
-    return Scan(tuple(axes), survey.in_order, Path(directory), name, problem, bisected)
+        survey.finish()
+    return Scan(tuple(axes), survey.in_order, Path(directory), name, problem, plan.bisected)

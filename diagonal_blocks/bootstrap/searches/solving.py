@@ -20,6 +20,11 @@ DEFAULT_ACCURACY = fmpq(1, 10**12)
 BEST_ACCURACY = fmpq(1, 10**25)
 
 
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"a Problem is needed, not {type(problem).__name__}: see load_problem")
+
+
 def chosen_solver(
     problem: Problem,
     solver: Sdpb | str | None,
@@ -28,8 +33,7 @@ def chosen_solver(
     has_folder: bool = True,
 ) -> Driver:
     """Find the solver and check its options, before any long work."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"a Problem is needed, not {type(problem).__name__}: see load_problem")
+    require_problem(problem)
     if solver is None:
         as_released = problem.released_only and has_folder and accuracy is None
         solver = "sdpb" if as_released and installation.is_installed() else "builtin"

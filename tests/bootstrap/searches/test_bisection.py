@@ -31,7 +31,7 @@ def test_bisection_brackets_the_boundary_and_resumes(tmp_path):
         (answer(PRIMAL), ("1.9", 2), "lower end 1.9 is already excluded"),
         (answer(PRIMAL), (1, "1.1"), "upper end 1.1 is still allowed"),
         ("", (2, 1), "2 below 1"),
-        ("", ("0.4", 1), "unitarity bound"),
+        ("", ("0.3", "0.4"), "unitarity bound"),
     ],
 )
 def test_bisection_never_reports_an_end_that_was_not_decided(tmp_path, body, between, message):

@@ -7,8 +7,10 @@ import pytest
 from flint import fmpq
 
 from diagonal_blocks.bootstrap import Gap, Problem, Solution, certify, island, single, solve
-from diagonal_blocks.bootstrap.searches import points
+from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.searches import errands
 from diagonal_blocks.cli.app import run
+from diagonal_blocks.formats.problem_record import write_record
 from tests.bootstrap.searches.test_scanning import PROBLEM, TEXT, legend, table
 from tests.runs.processes import contents
 
@@ -27,16 +29,20 @@ def region(monkeypatch):
             def hints(self):
                 return None
 
+            def keep_blocks_in(self, folder):
+                pass
+
             def start_from(self, hints):
                 pass
 
             def solve(self, problem, directory):
                 directory.mkdir()
+                write_record(directory / "problem.json", problem_record(problem))
                 asked.append([float(problem.parameters[name]) for name in NAMES])
                 verdict = "allowed" if is_allowed(*asked[-1]) else "excluded"
                 return Solution(verdict, "", directory, proved=True)
 
-        monkeypatch.setattr(points, "chosen_solver", lambda *_: StandIn())
+        monkeypatch.setattr(errands, "chosen_solver", lambda *_: StandIn())
         return asked
 
     return install

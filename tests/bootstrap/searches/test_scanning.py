@@ -12,7 +12,7 @@ from flint import fmpq
 
 from diagonal_blocks import BlockError, InputError, LimitError
 from diagonal_blocks.bootstrap import Gap, Problem, certify, load_problem, scan, single, solve
-from diagonal_blocks.bootstrap.searches import points
+from diagonal_blocks.bootstrap.searches import errands, points
 from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.cli.app import run
 from tests.runs import commands, loopback
@@ -143,15 +143,15 @@ def test_only_new_and_damaged_points_are_solved_again(tmp_path, solved):
 
 
 def test_points_start_from_a_neighbour_that_the_grid_fixes(tmp_path, monkeypatch):
-    errands = []
+    seen = []
 
     def work(errand):
-        errands.append((int(errand.values["delta_phi"]), errand.hints))
-        return points.Point(errand.values, tmp_path), errands[-1][0]
+        seen.append((int(errand.values["delta_phi"]), errand.hints))
+        return points.Point(errand.values, tmp_path), seen[-1][0]
 
-    monkeypatch.setattr(points, "work", work)
+    monkeypatch.setattr(errands, "work", work)
     builtin(tmp_path, {"delta_phi": (1, 7, 7)})
-    assert errands == [(3, None), (7, None), (1, 3), (2, 3), (4, 3), (5, 3), (6, 7)]
+    assert seen == [(3, None), (7, None), (1, 3), (2, 3), (4, 3), (5, 3), (6, 7)]
 
 
 def test_a_value_without_a_decimal_is_exact_in_its_problem(tmp_path):
@@ -255,10 +255,10 @@ def test_sdpb_takes_its_flags_and_proves_only_exclusions(command, tmp_path, caps
         ("--vary delta_phi=1e-40:0.6:2", "limit of 30 digits"),
         ("--vary delta_fi=0.5:0.6:2", "cannot vary 'delta_fi': this problem has d, delta_phi"),
         ("--vary d=2:3:2 --vary d=2:3:3", "d is varied twice"),
-        ("--vary delta_phi=-1:1:3", "at delta_phi = -1: delta_phi must be positive"),
+        ("--vary delta_phi=-1:0:3", "at delta_phi = -1: delta_phi must be positive"),
         ("--vary d=2:3:2 --sector even --spin 0", "also needs between and width"),
         ("--vary d=2:3:2 --sector odd --spin 0 --between 1 2 --width 1", "'odd'"),
-        ("--vary d=2:3:2 --sector even --spin 0 --between 0.3 2 --width 1", "at d = 3: "),
+        ("--vary d=2:3:2 --sector even --spin 0 --between -2 -1 --width 1", "at d = 2: "),
         ("--vary d=2:3:2 --plot plot.gif", "must end in .png"),
         ("--vary d=2:3:2 --solver builtin --sdpb sdpb", "none of SDPB's flags"),
     ],
