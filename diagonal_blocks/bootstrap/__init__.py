@@ -9,9 +9,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from diagonal_blocks.bootstrap.functionals import read_functional
+from diagonal_blocks.bootstrap.model.assumptions import Gap
 from diagonal_blocks.bootstrap.model.built_in import o_n, single, z2_mixed
-from diagonal_blocks.bootstrap.model.problem import Gap, Problem
-from diagonal_blocks.bootstrap.model.system import Operator, Sector, System
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.sector import Sector
+from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.model.terms import F_minus, F_plus, spin_sign
 from diagonal_blocks.bootstrap.pmp.writer import write_pmp
 from diagonal_blocks.bootstrap.records import load_problem

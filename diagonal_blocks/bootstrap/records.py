@@ -9,15 +9,21 @@ from typing import Any
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap.model import built_in as systems
-from diagonal_blocks.bootstrap.model.problem import Gap, Problem
-from diagonal_blocks.bootstrap.model.system import Operator, Sector, System
-from diagonal_blocks.bootstrap.model.terms import Combination, Term
+from diagonal_blocks.bootstrap.model.assumptions import Gap
+from diagonal_blocks.bootstrap.model.built_in import KINDS, adopted
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.sector import Sector
+from diagonal_blocks.bootstrap.model.system import System
+from diagonal_blocks.bootstrap.model.terms import Combination, F_minus, F_plus, Term, spin_sign
+from diagonal_blocks.bootstrap.model.versions import record_version
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.problem_record import Record, read_record
 from diagonal_blocks.formats.problem_toml import read_problem_file
 
 RECORD = "problem.json"
+_KEYS = ("d", "order", "spins", "gaps", "operators", "objective", "normalization")
+_SETTINGS = ("tolerance", "poles", "prec", "margin", "direction")
 # Version 1 has no such keys, so they are left out where they have these values.
 _UNSTATED = {"spins": None, "twist": None, "direction": "upper", "isolate_externals": False}
 
@@ -28,61 +34,101 @@ def _plain(value: object, spell: Callable[[str], str]) -> Any:
     if isinstance(value, tuple):
         return [_plain(item, spell) for item in value]
     if isinstance(value, Combination):
-        return _plain(value.terms, spell)
-    if not is_dataclass(value):
-        return value
-    record = {field.name: _plain(getattr(value, field.name), spell) for field in fields(value)}
-    if (key := "name" if isinstance(value, Sector) else "sector") in record:
-        record[key] = spell(record[key])
+        return _plain((*value.terms, *value.named), spell)
+    if is_dataclass(value):
+        stated = {each.name: getattr(value, each.name) for each in fields(value) if each.compare}
+        if (key := "name" if isinstance(value, Sector) else "sector") in stated:
+            stated[key] = spell(stated[key])
+        return _stated(stated, spell)
+    return value
+
+
+def _stated(items: Mapping[str, object], spell: Callable[[str], str]) -> dict[str, Any]:
+    record = {key: _plain(item, spell) for key, item in items.items()}
     return {key: item for key, item in record.items() if (key, item) not in _UNSTATED.items()}
 
 
-def problem_record(problem: Problem) -> dict[str, object]:
+def problem_record(problem: Problem) -> dict[str, Any]:
     """The whole problem, its crossing equations included, as JSON data.
 
-    What release 0.1 could state has the record that it had there, so that its folders resume.
+    What an earlier release could state keeps the record that it had, so that its folders resume.
     """
-    if not problem.released_only:
-        return {"version": 2, **_plain(problem, str)}
-    record = Record(_plain(problem, str.lower))
-    record.spelling = [s.name for s in problem.system.sectors if s.name != s.name.lower()]
-    return record
+    system, version = problem.system, record_version(problem, bool(problem._stated))
+    stated = {key: getattr(problem, key) for key in ("system", *_KEYS, *_SETTINGS)}
+    record = Record(_stated(stated, str.lower if version == 1 else str))
+    if version == 1:
+        record.spelling = [each.name for each in system.sectors if each.name != each.name.lower()]
+        return record
+    if version == 3:
+        own = dict(_plain(problem._stated, str))
+        record |= {"d": own.pop("d", record["d"]), "parameters": own}
+        record["system"] |= _recipe(system)
+    return {"version": version, **record}
 
 
-def _term(record: Mapping[str, Any]) -> Term:
+def _recipe(system: System) -> dict[str, object]:
+    """What gives the equations at other values of the parameters."""
+    recipe: dict[str, object] = {"parameters": dict(_plain(system.definitions, str))}
+    if system.origin is None:
+        return recipe | {"sectors": _plain(system.template or system.sectors, str)}
+    return recipe | {"kind": system.origin.kind, "arguments": dict(system.origin.arguments)}
+
+
+def _term(record: Mapping[str, Any]) -> Combination:
     if record["sign"] not in (-1, 1) or not isinstance(record["alternating"], bool):
         raise InputError("a term needs sign -1 or 1, and alternating true or false")
+    if "externals" in record:
+        function = (F_plus if record["sign"] == 1 else F_minus)(*record["externals"])
+        for factor in (
+            record["coefficient"],
+            *record["factors"],
+            *[spin_sign] * record["alternating"],
+        ):
+            function *= factor
+        return function
     names = ("coefficient", "delta12", "delta34", "power")
     coefficient, delta12, delta34, power = (rational(record[name], name) for name in names)
-    return Term(coefficient, record["sign"], delta12, delta34, power, record["alternating"])
+    numbers = record["sign"], delta12, delta34, power, record["alternating"]
+    return Combination.of([Term(coefficient, *numbers)])
 
 
 def _sector(record: Mapping[str, Any], spelling: Mapping[str, str]) -> Sector:
     vector = [
-        [[Combination.of(map(_term, entry)) for entry in row] for row in matrix]
+        [[sum(map(_term, entry), Combination()) for entry in row] for row in matrix]
         for matrix in record["vector"]
     ]
     name = spelling.get(record["name"], record["name"])
     return Sector(name, spins=record["spins"], vector=vector)
 
 
-def _system(record: Mapping[str, Any], spelling: Mapping[str, str]) -> System:
-    sectors = [_sector(sector, spelling) for sector in record["sectors"]]
-    system = System(sectors, identity=Operator(**record["identity"]), name=record["name"])
-    if "isolate_externals" not in record:
-        return system
-    if (built_in := systems.recognize(system)) is None:
-        raise InputError("isolate_externals is set, but the equations are not those of z2-mixed")
-    return built_in.build(record["isolate_externals"])
+def _as_written(record: Mapping[str, Any], spelling: Mapping[str, str]) -> System:
+    """The system of the stored equations."""
+    if not isinstance(flag := record.get("isolate_externals", False), bool):
+        raise InputError(f"isolate_externals is true or false, not {flag!r}")
+    return System(
+        [_sector(sector, spelling) for sector in record["sectors"]],
+        identity=Operator(**record["identity"]),
+        name="custom" if "kind" in record else record["name"],
+        parameters=record.get("parameters"),
+        _isolate_externals=flag,
+    )
+
+
+def _of_kind(kind: str, arguments: Mapping[str, Any]) -> System:
+    return KINDS[kind](**arguments)
 
 
 def problem_from_record(record: Mapping[str, Any]) -> Problem:
-    """The inverse of `problem_record`. Damage may raise KeyError, TypeError or ValueError."""
+    """The inverse of `problem_record`. Damage may raise KeyError, TypeError or ValueError.
+
+    A system counts as built in, or as that of a group, only if it has the stored equations.
+    """
     arguments = dict(record)
     arguments.pop("version", None)
     spelling = {str.lower(name): name for name in getattr(record, "spelling", ())}
+    stored = arguments.pop("system")
+    written = adopted(_as_written(stored, spelling))
     arguments |= {
-        "system": _system(record["system"], spelling),
         "gaps": [Gap(**gap) for gap in record["gaps"]],
         "operators": [[Operator(**each) for each in group] for group in record["operators"]],
         "spins": record["spins"],  # a record that has lost them must not come to mean all
@@ -90,12 +136,23 @@ def problem_from_record(record: Mapping[str, Any]) -> Problem:
     for role in "objective", "normalization":
         if isinstance(record[role], Mapping):
             arguments[role] = Operator(**record[role])
-    return Problem(**arguments)
+    if "kind" in stored:
+        flag = {"isolate_externals": written.isolate_externals}
+        system = _of_kind(stored["kind"], stored["arguments"] | stored["parameters"] | flag)
+        problem = Problem(system, **arguments)
+        if (problem.system.sectors, problem.system.identity) == (written.sectors, written.identity):
+            return problem
+    if written.isolate_externals and written.origin is None:
+        raise InputError(
+            "isolate_externals is set, but the equations are not those of "
+            f"{stored.get('kind', 'z2-mixed')}"
+        )
+    return Problem(written, **arguments)
 
 
 def _from_problem_file(document: dict[str, Any]) -> Problem:
     arguments = document.pop("system")
-    system = systems.KINDS[arguments.pop("kind")](**arguments)
+    system = _of_kind(arguments.pop("kind"), arguments)
     gaps = [Gap(**gap) for gap in document.pop("gap")]
     operators = [Operator(**each) for each in document.pop("operator")]
     if (objective := document.get("objective")) is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
-from typing import Any, Protocol
+from typing import Protocol
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
@@ -10,7 +10,9 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.model.components import Component, is_component
 from diagonal_blocks.bootstrap.model.instance import Exchange
-from diagonal_blocks.bootstrap.model.system import Operator
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.reduction import exchange
+from diagonal_blocks.bootstrap.model.statement import Statement
 from diagonal_blocks.bootstrap.model.terms import Combination
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import HALF, taylor_divisor, v_power
@@ -157,12 +159,8 @@ def point_matrix(
         return [[entry(i, j) for j in size] for i in size]
 
 
-def operator_matrix(problem: Any, group: Sequence[Operator], prec: int) -> list[list[list[arb]]]:
-    """The same for operators of a `Problem`."""
-    system, size = problem.system, range(problem.system.freedom(group[0]))
-
-    def exchange(o: Operator) -> Exchange:
-        matrix = tuple(tuple(system.operator_entry(o, i, j) for j in size) for i in size)
-        return Exchange(o.sector, o.spin, o.delta, o.ope, matrix, o == system.identity)
-
-    return point_matrix(problem, list(map(exchange, group)), prec)
+def operator_matrix(
+    problem: Statement, group: Sequence[Operator], prec: int
+) -> list[list[list[arb]]]:
+    """The same for operators as a problem states them."""
+    return point_matrix(problem, [exchange(problem.system, each) for each in group], prec)

@@ -9,7 +9,7 @@ from diagonal_blocks.errors import InputError
 from diagonal_blocks.files import atomic_writer, read_text
 
 VERSION = 1
-_NEWEST = {"problem": 2}
+_NEWEST = {"problem": 3}
 
 
 class Record(dict[str, Any]):
@@ -42,7 +42,7 @@ def read_record(path: Path, kind: str = "problem") -> dict[str, Any]:
         raise InputError(f"{path} is not a {kind} written by diagonal-blocks")
     version, known = document.get("version"), range(VERSION, _NEWEST.get(kind, VERSION) + 1)
     if version not in known:
-        reads = " and ".join(map(str, known))
+        reads = " to ".join(map(str, sorted({known[0], known[-1]})))
         raise InputError(f"{path} has format version {version}, and this release reads {reads}")
     record = Record(document)
     record.spelling = record.pop("spelling", ())

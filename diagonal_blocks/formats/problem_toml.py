@@ -18,7 +18,11 @@ _LISTS = {
     "gap": (("sector",), ("spin", "delta", "spins", "twist")),
     "operator": (("sector", "delta"), ("spin", "ope")),
 }
-_OBJECTIVES = {"ope": (("sector", "delta"), ("spin", "ope")), "central-charge": ((), ())}
+_OBJECTIVES = {
+    "ope": (("sector", "delta"), ("spin", "ope")),
+    "central-charge": ((), ()),
+    "current-central-charge": ((), ()),
+}
 _SYSTEMS = {
     "single": (("delta_phi",), ()),
     "o(n)": (("n", "delta_phi"), ()),
@@ -66,6 +70,8 @@ def _unknown(what: str, typed: str, known: Collection[str], where: str) -> Input
         hint = "it belongs at the top of the file, above the first [table]"
     if typed.lower() in _HOMES and what == "key":
         hint = f"it belongs in {_HOMES[typed.lower()]}"
+    elif what == "key" and hint.startswith("expected") and "[[" not in where:
+        hint += "; a name of your own belongs in [parameters]"
     return InputError(f"unknown {what} {typed!r} {where}: {hint}")
 
 
@@ -118,7 +124,7 @@ def _entry(value: object, name: str, number: int) -> dict[str, Any]:
 
 
 def _document(text: str) -> dict[str, Any]:
-    optional = (*_SETTINGS, *_LISTS, "objective")
+    optional = (*_SETTINGS, *_LISTS, "objective", "parameters")
     document = _table(_parse(text), "at the top of the file", _REQUIRED, optional)
     for name, kinds, common in (
         ("system", _SYSTEMS, "isolate_externals"),
@@ -126,6 +132,10 @@ def _document(text: str) -> dict[str, Any]:
     ):
         if name in document:
             document[name] = _table_of_kind(document[name], f"in [{name}]", kinds, common)
+    if not isinstance(names := document.get("parameters", {}), dict):
+        raise InputError(f"[parameters] is one table of names and values, not {names!r}")
+    if misplaced := [name for name in names if name.strip().lower() in _SETTINGS]:
+        raise _unknown("key", misplaced[0], (), "in [parameters]")
     for name in _LISTS:
         tables = enumerate(_as_list(document.get(name, [])), start=1)
         document[name] = [_entry(each, name, number) for number, each in tables]

@@ -170,7 +170,7 @@ def test_a_record_holds_the_whole_problem(tmp_path):
 
     document = json.loads(path.read_text())
     for text, message in [
-        (json.dumps(document | {"version": 3}), "format version 3"),
+        (json.dumps(document | {"version": 4}), "format version 4"),
         (json.dumps(document | {"system": 1}), "damaged"),
         (json.dumps(document)[:500], "cut short"),
         ("[]", "not a problem"),
@@ -238,7 +238,7 @@ def test_the_keys_have_the_names_of_python(load, clean, typed):
         ('"central-charge"', '"ope"', "'sector' is missing"),
         ("twist = 2.5", "twist = 2.5\ndelta = 3", "delta or twist"),
         ('["delta_epsilon", 3.9]', "[3,7, 3,9]", "two ends"),
-        ('["delta_epsilon", 3.9]', '"delta_phi"', "unknown dimension 'delta_phi'"),
+        ('["delta_epsilon", 3.9]', '"delta_phi"', "unknown name 'delta_phi'"),
     ],
 )
 def test_mistakes_in_the_newer_keys(load, clean, typed, message):

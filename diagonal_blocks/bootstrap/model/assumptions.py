@@ -10,13 +10,8 @@ from typing import NamedTuple
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, spin_list
-from diagonal_blocks.bootstrap.model.system import (
-    Dimension,
-    call_text,
-    dimension,
-    sector_name,
-    value_of,
-)
+from diagonal_blocks.bootstrap.model.expressions import Value, evaluate, read_value
+from diagonal_blocks.bootstrap.model.operator import call_text, sector_name
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.limits import MAX_SPIN
 
@@ -98,7 +93,7 @@ class Gap:
     """The assumption that a sector has only isolated operators below ``delta``, at one ``spin``.
 
     ``spins`` in place of ``spin`` is a list, a text such as ``"0,4-"``, or ``"all"``. ``twist`` in
-    place of ``delta`` is Δ − ℓ. Either may name a dimension of the system.
+    place of ``delta`` is Δ − ℓ. Either may be an expression in parameters.
 
     >>> from diagonal_blocks.bootstrap import Problem, single
     >>> gaps = [Gap("even", spin=0, delta="1.4"), Gap("even", spins="4-", twist="1.01")]
@@ -109,9 +104,9 @@ class Gap:
 
     sector: str
     spin: int | None
-    delta: Dimension | None
+    delta: Value | None
     spins: str | None = None
-    twist: Dimension | None = None
+    twist: Value | None = None
 
     def __init__(
         self,
@@ -129,9 +124,9 @@ class Gap:
         vars(self).update(
             sector=sector_name(sector),
             spin=None if spin is None else integer(spin, "a gap's spin", 0, MAX_SPIN),
-            delta=None if delta is None else dimension(delta, "a gap's delta"),
+            delta=None if delta is None else read_value(delta, "a gap's delta"),
             spins=None if spins is None else _gap_spins(spins),
-            twist=None if twist is None else dimension(twist, "a gap's twist"),
+            twist=None if twist is None else read_value(twist, "a gap's twist"),
         )
 
     def __repr__(self) -> str:
@@ -147,9 +142,12 @@ class Gap:
 
     def at(self, spin: int, names: Mapping[str, fmpq]) -> fmpq:
         """The lowest Δ that this gap leaves at a spin."""
-        if self.twist is None:
-            return value_of(self.delta, names)
-        return spin + value_of(self.twist, names)
+        least = evaluate(self._value, names, f"the gap in sector {self.sector!r}")
+        return least if self.twist is None else spin + least
+
+    @property
+    def _value(self) -> Value:
+        return next(each for each in (self.delta, self.twist) if each is not None)
 
 
 class Interval(NamedTuple):

@@ -4,42 +4,61 @@ Our blocks are positive on the diagonal for every spin, so an operator enters �
 λ₁₂ λ₄₃ = (-1)^ℓ λ₁₂ λ₃₄. Papers whose blocks contain (-1)^ℓ differ by that sign at odd spin.
 """
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
-
-from flint import fmpq
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap.model.system import Operator, Sector, System
+from diagonal_blocks.bootstrap.model.expressions import Value, read_value, value_text
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.origin import (
+    CENTRAL_CHARGE,
+    Content,
+    External,
+    Origin,
+    central_charge,
+)
+from diagonal_blocks.bootstrap.model.sector import Sector
+from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.model.terms import F_minus, F_plus, spin_sign
 from diagonal_blocks.errors import BlockError, InputError
 
+_PHI, _SIGMA, _EPSILON = "delta_phi", "delta_sigma", "delta_epsilon"
 
-def _positive(value: object, name: str) -> fmpq:
-    number = rational(value, name)
-    if number <= 0:
+
+def positive(value: object, name: str) -> Value:
+    number = read_value(value, name)
+    if not isinstance(number, str) and number <= 0:
         raise InputError(f"{name} must be positive, not {exact_text(number)}")
     return number
 
 
-def _name(kind: str, **parameters: fmpq) -> str:
-    return f"{kind} with " + ", ".join(f"{k} = {exact_text(v)}" for k, v in parameters.items())
-
-
-def _flag(value: object) -> bool:
-    word = str(value).strip().lower()
-    if word not in ("true", "false"):
-        raise InputError(f"isolate_externals is true or false, not {value!r}")
-    return word == "true"
-
-
-def _refuse_to_isolate(isolate_externals: object, kind: str) -> None:
-    if _flag(isolate_externals):
+def known_system(
+    sectors: Sequence[Sector],
+    identity: Operator,
+    origin: Origin,
+    parameters: Mapping[str, object],
+    isolate_externals: object,
+) -> System:
+    """A system with an origin, whose parameters are all positive."""
+    flag = str(isolate_externals).strip().lower()
+    if flag not in ("true", "false"):
+        raise InputError(f"isolate_externals is true or false, not {isolate_externals!r}")
+    title = origin.symmetry if origin.arguments else origin.kind
+    if flag == "true" and not origin.exchanged:
         raise InputError(
-            f"isolate_externals is for z2-mixed: in {kind} the symmetry keeps the external "
-            "operator out of every sector"
+            "isolate_externals is for z2-mixed and other systems that exchange an external "
+            f"operator: in {title} the symmetry keeps them out of every sector"
         )
+    values = {name: positive(value, name) for name, value in parameters.items()}
+    listed = ", ".join(f"{name} = {value_text(value)}" for name, value in values.items())
+    return System(
+        sectors,
+        identity=identity,
+        name=f"{title} with {listed}",
+        parameters=values,
+        _origin=origin,
+        _isolate_externals=flag == "true",
+    )
 
 
 def single(delta_phi: object, *, isolate_externals: bool = False) -> System:
@@ -48,10 +67,16 @@ def single(delta_phi: object, *, isolate_externals: bool = False) -> System:
     >>> [sector.name for sector in single("0.5181489").sectors]
     ['even']
     """
-    _refuse_to_isolate(isolate_externals, "single")
-    phi = _positive(delta_phi, "delta_phi")
-    even = Sector("even", spins="even", vector=[F_minus(phi, phi, phi, phi)])
-    return System([even], identity=Operator("even", 0, 0), name=_name("single", delta_phi=phi))
+    even = Sector("even", spins="even", vector=[F_minus(*[_PHI] * 4)])
+    origin = Origin(
+        "single",
+        single,
+        externals=(External("phi", "a real scalar primary"),),
+        contents={"even": Content("phi x phi", ("lambda_phi_phi",))},
+        charges={CENTRAL_CHARGE: central_charge("even", [_PHI])},
+    )
+    identity = Operator("even", 0, 0)
+    return known_system([even], identity, origin, {_PHI: delta_phi}, isolate_externals)
 
 
 def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> System:
@@ -60,17 +85,31 @@ def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> Sys
     >>> [sector.name for sector in o_n(3, "0.519").sectors]
     ['singlet', 'traceless', 'antisymmetric']
     """
-    _refuse_to_isolate(isolate_externals, "o(n)")
-    phi, rank = _positive(delta_phi, "delta_phi"), _positive(n, "n")
-    minus, plus = F_minus(phi, phi, phi, phi), F_plus(phi, phi, phi, phi)
-    traceless = [minus, minus * (1 - 2 / rank), -plus * (1 + 2 / rank)]
+    minus, plus, rank = F_minus(*[_PHI] * 4), F_plus(*[_PHI] * 4), positive(n, "n")
+    traceless = [minus, minus * "1 - 2/n", -plus * "1 + 2/n"]
     sectors = [
         Sector("singlet", spins="even", vector=[0, minus, plus]),
         Sector("traceless", spins="even", vector=traceless),
         Sector("antisymmetric", spins="odd", vector=[-minus, minus, -plus]),
     ]
-    name = _name("o(n)", n=rank, delta_phi=phi)
-    return System(sectors, identity=Operator("singlet", 0, 0), name=name)
+    parts = {"singlet": "", "traceless": "symmetric ", "antisymmetric": ""}
+    origin = Origin(
+        "o(n)",
+        o_n,
+        externals=(External("phi", "a real scalar primary in the vector representation"),),
+        contents={
+            name: Content(f"the {more}{name} part of phi x phi", ("lambda_phi_phi",))
+            for name, more in parts.items()
+        },
+        charges={CENTRAL_CHARGE: central_charge("singlet", [_PHI])},
+        symmetry=f"O({value_text(rank)})",
+        is_group=isinstance(rank, str) or rank.q == 1,
+        convention="in <phi_i phi_j phi_k phi_l>, lambda^2 multiplies d_ij d_kl for a singlet, "
+        "d_il d_jk + d_ik d_jl - (2/N) d_ij d_kl for a traceless tensor and d_il d_jk - d_ik d_jl "
+        "for an antisymmetric one, with d_ij Kronecker's symbol",
+    )
+    identity = Operator("singlet", 0, 0)
+    return known_system(sectors, identity, origin, {"n": rank, _PHI: delta_phi}, isolate_externals)
 
 
 def z2_mixed(
@@ -84,7 +123,7 @@ def z2_mixed(
     >>> [sector.size for sector in z2_mixed("0.518", "1.412").sectors]
     [2, 1]
     """
-    s, e = _positive(delta_sigma, "delta_sigma"), _positive(delta_epsilon, "delta_epsilon")
+    s, e = _SIGMA, _EPSILON
     minus, plus = F_minus(s, s, e, e) / 2, F_plus(s, s, e, e) / 2
     even = [
         [[F_minus(s, s, s, s), 0], [0, 0]],
@@ -95,43 +134,44 @@ def z2_mixed(
     ]
     odd = [0, 0, spin_sign * F_minus(s, e, s, e), F_minus(e, s, s, e), -F_plus(e, s, s, e)]
     sectors = [Sector("even", spins="even", vector=even), Sector("odd", spins="all", vector=odd)]
-    name = _name("z2-mixed", delta_sigma=s, delta_epsilon=e)
-    system = System(sectors, identity=Operator("even", 0, 0, ope=[1, 1]), name=name)
-    # Not an argument of System, since only here is it known which operators are the external ones.
-    vars(system)["isolate_externals"] = _flag(isolate_externals)
-    return system
+    coefficients = "lambda_sigma_sigma", "lambda_epsilon_epsilon"
+    origin = Origin(
+        "z2-mixed",
+        z2_mixed,
+        externals=(
+            External("sigma", "an odd real scalar primary"),
+            External("epsilon", "an even real scalar primary"),
+        ),
+        contents={
+            "even": Content("sigma x sigma or epsilon x epsilon", coefficients),
+            "odd": Content("sigma x epsilon", ("lambda_sigma_epsilon",)),
+        },
+        charges={CENTRAL_CHARGE: central_charge("even", [s, e])},
+        symmetry="Z2",
+        exchanged=(Operator("even", 0, e), Operator("odd", 0, s, ope=[[1, 0]])),
+        ties="lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma",
+    )
+    identity, values = Operator("even", 0, 0, ope=[1, 1]), {s: delta_sigma, e: delta_epsilon}
+    return known_system(sectors, identity, origin, values, isolate_externals)
 
 
 KINDS: dict[str, Callable[..., System]] = {"single": single, "o(n)": o_n, "z2-mixed": z2_mixed}
 
 
-class BuiltIn(NamedTuple):
-    """The ``kind`` of a built-in system, and the numbers in its ``[system]`` table."""
+def adopted(system: System) -> System:
+    """The built-in system that has this one's name, if it has its equations too, or else this one.
 
-    kind: str
-    parameters: dict[str, fmpq]
+    The records and pickles of earlier releases hold no more than that, and anyone can write a name.
 
-    @property
-    def externals(self) -> dict[str, fmpq]:
-        return {name: value for name, value in self.parameters.items() if name != "n"}
-
-    def build(self, isolate_externals: bool, **changes: object) -> System:
-        return KINDS[self.kind](**(self.parameters | changes), isolate_externals=isolate_externals)
-
-
-@lru_cache(maxsize=64)
-def recognize(system: System) -> BuiltIn | None:
-    """The built-in system that has this one's name, if it has this one's equations too.
-
-    Records and pickles hold only the name and the equations, and anyone can write a name.
-
-    >>> recognize(o_n(3, "1/2"))
-    BuiltIn(kind='o(n)', parameters={'n': 3, 'delta_phi': 1/2})
+    >>> real = o_n(3, "1/2")
+    >>> adopted(System(real.sectors, identity=real.identity, name=real.name)).definitions
+    (('n', 3), ('delta_phi', 1/2))
     """
     kind, _, listed = system.name.partition(" with ")
-    pairs = [item.partition(" = ") for item in listed.split(", ")]
-    try:
-        found = BuiltIn(kind, {name: rational(text, name) for name, _, text in pairs})
-        return found if found.build(system.isolate_externals) == system else None
-    except (BlockError, KeyError, TypeError):
-        return None
+    if kind in KINDS and not (system.origin or system.definitions or system.template):
+        with suppress(BlockError, TypeError):
+            pairs = (item.partition(" = ") for item in listed.split(", "))
+            values = {name: rational(text, name) for name, _, text in pairs}
+            built = KINDS[kind](**values, isolate_externals=system.isolate_externals)
+            return built if built == system else system
+    return system

@@ -1,19 +1,18 @@
-"""Where gaps and operators lie in a system, and the refusal of places that do not exist."""
+"""Gaps, operators and spins as a problem keeps them: spelled in one way, and with a spin."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
-from diagonal_blocks import limits
-from diagonal_blocks.arithmetic.numbers import short_text
-from diagonal_blocks.bootstrap.model.assumptions import Gap, Interval
-from diagonal_blocks.bootstrap.model.built_in import recognize
-from diagonal_blocks.bootstrap.model.system import PARITIES, Operator, Sector, System
-from diagonal_blocks.conventions.parameters import unitarity_bound
-from diagonal_blocks.errors import InputError, LimitError
-
-Group = tuple[Operator, ...]
+from diagonal_blocks.bootstrap.model.assumptions import Gap, read_spins, spin_set
+from diagonal_blocks.bootstrap.model.isolation import Group
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.origin import CHARGES
+from diagonal_blocks.bootstrap.model.sector import PARITIES, Sector
+from diagonal_blocks.bootstrap.model.statement import Side, Spins
+from diagonal_blocks.bootstrap.model.system import System
+from diagonal_blocks.errors import InputError
 
 
 def _spin_left_out(sector: Sector, d: fmpq, role: str) -> int:
@@ -29,8 +28,6 @@ def placed(operator: Operator, system: System, d: fmpq, role: str) -> Operator:
     if not isinstance(operator, Operator):
         raise InputError(f"the {role} is an Operator, not {operator!r}")
     sector = system.sector(operator.sector)
-    if operator.ope is not None and not any(map(any, operator.ope)):
-        raise InputError(f"the ope of the {role} in {operator} needs an entry that is not zero")
     spin = _spin_left_out(sector, d, role) if operator.spin is None else operator.spin
     return replace(operator, sector=sector.name, spin=spin)
 
@@ -67,128 +64,50 @@ def placed_gaps(gaps: Iterable[Gap], system: System, d: fmpq) -> tuple[Gap, ...]
     return tuple(sorted((_placed_gap(gap, system, d) for gap in stated), key=rank))
 
 
-def check_spin(sector: Sector, spin: int, d: fmpq, role: str) -> None:
-    where = f"the {role} on spin {spin} of sector {sector.name!r} is impossible"
-    if d == 1 and spin > 1:
-        raise InputError(f"{where}: d = 1 has no spin, only 0 and 1 for the two parities")
-    if not sector.allows(spin):
-        raise InputError(f"{where}: that sector has {sector.spins} spins only")
+def placed_spins(spins: str | Iterable[object], system: System, d: fmpq) -> Spins:
+    start = spin_set(spins).start if isinstance(spins, str) else None
+    if start:
+        raise InputError(f"a problem's spins are all, or a list with an end, not {spins!r}")
+    every = start == 0
+    if d > 1:
+        return "all" if every else read_spins(spins)
+    # On a line only the two parities are left, written as the spins 0 and 1.
+    listed = (0, 1) if every else read_spins(spins)
+    has_odd = any(sector.allows(1) for sector in system.sectors)
+    return tuple(spin for spin in listed if spin == 0 or (spin == 1 and has_odd))
 
 
-def _check_place(sector: Sector, spin: int, delta: fmpq, d: fmpq, role: str) -> None:
-    check_spin(sector, spin, d, role)
-    where = f"the {role} on spin {spin} of sector {sector.name!r}"
-    if delta > limits.MAX_DELTA:
-        raise LimitError(f"{where} has a delta beyond the limit of {limits.MAX_DELTA}")
-    if delta < (bound := unitarity_bound(d, spin)):
+def placed_objective(objective: object, system: System, d: fmpq) -> Operator | str | None:
+    if objective is None or isinstance(objective, Operator):
+        return objective and placed(objective, system, d, "objective")
+    kind = objective.strip().lower() if isinstance(objective, str) else None
+    if kind not in CHARGES:
+        kinds = " or ".join(map(repr, CHARGES))
+        raise InputError(f"the objective is an Operator or {kinds}, not {objective!r}")
+    if system.origin is None:
         raise InputError(
-            f"{where} has delta = {short_text(delta)}, "
-            f"below the unitarity bound {short_text(bound)}"
+            "a central charge is known for groups and the built-in systems only: in your own, "
+            "make the stress tensor the objective, with the external dimensions as its ope"
         )
+    if kind not in system.origin.charges:
+        raise InputError(f"{kind} is known for an O(N) symmetry, and not for {system.name}")
+    if d == 1:
+        raise InputError("there is no central charge in d = 1, which has no conserved current")
+    return kind
 
 
-def check_operator(operator: Operator, system: System, d: fmpq, role: str) -> None:
-    _check_place(system.sector(operator.sector), operator.spin, operator.delta, d, role)
-
-
-def check_interval(interval: Interval, system: System, d: fmpq) -> None:
-    name, spin, low, high, ope = interval
-    if low > high:
+def placed_direction(direction: object, objective: Operator | str | None) -> Side:
+    """The direction of the bound on λ². A lower bound on the central charge is an upper one."""
+    if direction is None:
+        return "upper"
+    word = str(direction).strip().lower()
+    if word not in ("upper", "lower"):
+        raise InputError(f"direction is upper or lower, not {direction!r}")
+    if objective is None and word == "lower":
+        raise InputError("direction says which way to bound the objective, and there is none")
+    if isinstance(objective, str) and word == "upper":
         raise InputError(
-            f"the interval [{short_text(low)}, {short_text(high)}] on spin {spin} of sector "
-            f"{name!r} runs backwards"
+            "a central charge is bounded from below only: leave out direction, or ask for "
+            "a lower bound on the coefficient of an isolated current"
         )
-    for end in low, high:
-        _check_place(system.sector(name), spin, end, d, "interval")
-    system.ope_matrix(Operator(name, spin, low, ope))
-
-
-def check_gap(gap: Gap, system: System, names: Mapping[str, fmpq]) -> None:
-    """A gap on several spins is refused if it would be on each: unitarity may overtake it."""
-    sector, d = system.sector(gap.sector), names["d"]
-    if d == 1 and gap.twist is not None:
-        raise InputError(f"the gap in sector {sector.name!r} has a twist: in d = 1 give its delta")
-    spins = gap.spin_set.first_spins
-    possible = [spin for spin in spins if sector.allows(spin) and (d > 1 or spin < 2)] or spins
-    spin = max(possible, key=lambda spin: gap.at(spin, names) - unitarity_bound(d, spin))
-    _check_place(sector, spin, gap.at(spin, names), d, "gap")
-    if gap.spin_set.start is not None and gap.twist is None and gap.at(0, names) > limits.MAX_SPIN:
-        raise LimitError(
-            f"the gap on the spins {gap.spins} of sector {sector.name!r} has a delta beyond "
-            f"the limit of {limits.MAX_SPIN} for a range with no end: give a twist"
-        )
-
-
-def same_place(one: Operator, other: Operator) -> bool:
-    return (one.sector, one.spin, one.delta) == (other.sector, other.spin, other.delta)
-
-
-def is_target(group: Group, target: Operator) -> bool:
-    """Whether this is the objective once more: in its place, and free to have its ratios."""
-    if len(group) > 1 or not same_place(group[0], target):
-        return False
-    ope = group[0].ope
-    if ope is None or target.ope is None or len(ope) != len(target.ope):
-        return ope is None or len(ope) == 1
-    both = [[*row, *more] for row, more in zip(ope, target.ope, strict=True)]
-    return fmpq_mat(both).rank() == fmpq_mat([list(row) for row in ope]).rank()
-
-
-def require_isolated(
-    target: Operator, threshold: fmpq, intervals: Iterable[Interval], groups: Iterable[Group]
-) -> None:
-    """Neighbours arbitrarily near could take over all of λ², so that no lower bound exists."""
-    need = f"a lower bound needs an isolated operator, but the objective ({target})"
-    if target.delta >= threshold:
-        raise InputError(
-            f"{need} lies in the continuum, which starts at {short_text(threshold)}: "
-            "put a gap above it"
-        )
-    for sector, spin, low, high, _ in intervals:
-        if (sector, spin) == (target.sector, target.spin) and low <= target.delta <= high:
-            raise InputError(f"{need} lies in the interval [{short_text(low)}, {short_text(high)}]")
-    if any(same_place(each, target) for group in groups if group[1:] for each in group):
-        raise InputError(f"{need} is also in a group that shares its OPE coefficients")
-
-
-def externals(names: Mapping[str, fmpq]) -> Group:
-    """ε and σ, as the ℤ₂ system exchanges them."""
-    return Operator("even", 0, names["delta_epsilon"]), Operator("odd", 0, names["delta_sigma"])
-
-
-def with_externals(
-    groups: Sequence[Group], names: Mapping[str, fmpq], tied: bool
-) -> tuple[Group, ...]:
-    """Add ε and σ, as one group if ``tied``. Either one that is also listed is the same operator.
-
-    So an ``ope`` on the listed ε fixes the ratio of λ_σσε to λ_εεε.
-    """
-    epsilon, sigma = externals(names)
-    alone = [group[0] for group in groups if len(group) == 1]
-    epsilon = next((each for each in alone if same_place(each, epsilon) and each.ope), epsilon)
-    same = [each for each in alone if same_place(each, sigma)] + [epsilon, externals(names)[0]]
-    rest = [group for group in groups if group[1:] or group[0] not in same]
-    if not tied:
-        return ((epsilon,), (sigma,), *rest)
-    shared = epsilon.ope[0] if epsilon.ope else (1, 0)
-    return (
-        (epsilon, Operator("odd", 0, sigma.delta, [shared])) if any(shared) else (epsilon,),
-        *rest,
-    )
-
-
-def externals_below_unitarity(system: System, d: fmpq) -> list[str]:
-    """Any system knows the means (Δ₂ + Δ₃)/2 of its external dimensions, a built-in one each."""
-    built_in, bound = recognize(system), unitarity_bound(d, 0)
-    lowest = {"(delta2 + delta3)/2": min(term.power for term in system.terms)}
-    low = [
-        f"{name} = {short_text(value)}"
-        for name, value in (built_in.externals if built_in else lowest).items()
-        if value < bound
-    ]
-    if not low:
-        return []
-    return [
-        f"an external dimension is below the unitarity bound {short_text(bound)} of a scalar in "
-        f"d = {short_text(d)} ({', '.join(low)}): no unitary theory has it"
-    ]
+    return "lower" if word == "lower" and not isinstance(objective, str) else "upper"

@@ -11,8 +11,9 @@ from diagonal_blocks.bootstrap.model.instance import (
     Instance,
     Shape,
 )
-from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator, System
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.statement import Statement
+from diagonal_blocks.bootstrap.model.system import System
 
 
 def exchange(system: System, operator: Operator) -> Exchange:
@@ -24,7 +25,7 @@ def exchange(system: System, operator: Operator) -> Exchange:
     return Exchange(*place, operator.ope, matrix, operator == system.identity)
 
 
-def instance_of(problem: Problem, further: Sequence[SpinSet] = ()) -> Instance:
+def instance_of(problem: Statement, further: Sequence[SpinSet] = ()) -> Instance:
     """The instance, with the continua of some `further` spins besides the problem's own."""
     if further or "_instance" not in vars(problem):
         instance = _reduced(problem, further)
@@ -34,7 +35,7 @@ def instance_of(problem: Problem, further: Sequence[SpinSet] = ()) -> Instance:
     return vars(problem)["_instance"]  # type: ignore[no-any-return]
 
 
-def _reduced(problem: Problem, further: Sequence[SpinSet]) -> Instance:
+def _reduced(problem: Statement, further: Sequence[SpinSet]) -> Instance:
     system = problem.system
 
     def point(kind: str, group: Sequence[Operator], number: int = 0) -> Condition:
@@ -53,13 +54,13 @@ def _reduced(problem: Problem, further: Sequence[SpinSet]) -> Instance:
         order=problem.order,
         components=problem.components,
         identity=point("identity", [system.identity]),
-        target=problem.target and point("objective", [problem.target]),
+        target=None if problem.target is None else point("objective", [problem.target]),
         sign=1 if problem.direction == "upper" else -1,
         conditions=tuple(conditions),
     )
 
 
-def _continua(problem: Problem, further: Sequence[SpinSet]) -> Iterator[Condition]:
+def _continua(problem: Statement, further: Sequence[SpinSet]) -> Iterator[Condition]:
     """Spins come one by one up to twice the order, and for as long as their twist varies."""
     own = (
         SpinSet(frozenset(), 0)

@@ -7,18 +7,32 @@ With G the block of the exchanged operator, in the paper's normalization (arXiv:
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from math import prod
+from typing import Any
 
 from flint import fmpq
 
-from diagonal_blocks.arithmetic.numbers import rational
+from diagonal_blocks.bootstrap.model.expressions import Value, evaluate, names_in, read_value
 from diagonal_blocks.errors import InputError
+
+_EXACT = (
+    "The proofs need rational coefficients. A root such as sqrt(2) goes away if you rescale an "
+    "equation, a sector or an OPE coefficient, which changes no verdict"
+)
 
 
 @dataclass(frozen=True)
 class Term:
-    """A multiple of F₋ (``sign`` -1) or F₊ (``sign`` 1), times (-1)^ℓ if ``alternating``."""
+    """A multiple of F₋ (``sign`` -1) or F₊ (``sign`` 1), times (-1)^ℓ if ``alternating``.
+
+    `dimensions` are its four external dimensions, and `externals` the same as they were stated, by
+    name or number. A term from a record of plain numbers has neither.
+    """
 
     coefficient: fmpq
     sign: int
@@ -26,6 +40,8 @@ class Term:
     delta34: fmpq
     power: fmpq
     alternating: bool = False
+    externals: tuple[Value, ...] = field(default=(), compare=False, repr=False)
+    dimensions: tuple[fmpq, ...] = field(default=(), compare=False, repr=False)
 
     def at_spin(self, spin: int) -> Term:
         """The same term with (-1)^ℓ moved into the coefficient."""
@@ -34,26 +50,67 @@ class Term:
 
 
 @dataclass(frozen=True)
+class NamedTerm:
+    """A term that waits for the values of parameters. Its coefficient has further `factors`."""
+
+    coefficient: fmpq
+    sign: int
+    externals: tuple[Value, ...]
+    factors: tuple[str, ...] = ()
+    alternating: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [name for value in (*self.externals, *self.factors) for name in names_in(value)]
+
+    def at(self, names: Mapping[str, fmpq]) -> Term:
+        dimensions = tuple(evaluate(x, names, "an external dimension") for x in self.externals)
+        one, two, three, four = dimensions
+        factors = (evaluate(factor, names, "the coefficient of F") for factor in self.factors)
+        numbers = self.sign, one - two, three - four, (two + three) / 2, self.alternating
+        return Term(prod(factors, start=self.coefficient), *numbers, self.externals, dimensions)
+
+
+@dataclass(frozen=True)
 class Combination:
-    """A sum of terms. Like terms are merged and sorted, so equal sums compare equal."""
+    """A sum of terms. Like terms in numbers are merged and sorted, so equal sums compare equal."""
 
     terms: tuple[Term, ...] = ()
+    named: tuple[NamedTerm, ...] = ()
 
     @staticmethod
-    def of(terms: Iterable[Term]) -> Combination:
-        merged: dict[tuple[int, fmpq, fmpq, fmpq, bool], fmpq] = {}
+    def of(terms: Iterable[Term | NamedTerm]) -> Combination:
+        merged: dict[tuple[int, fmpq, fmpq, fmpq, bool], Term] = {}
+        named = []
         for term in terms:
+            if isinstance(term, NamedTerm):
+                named += [term] * (term.coefficient != 0)
+                continue
             # G is symmetric in a = -Δ₁₂/2 and b = Δ₃₄/2: give each family of blocks one name.
             delta12, delta34 = min((term.delta12, term.delta34), (-term.delta34, -term.delta12))
             key = (term.sign, delta12, delta34, term.power, term.alternating)
-            merged[key] = merged.get(key, fmpq(0)) + term.coefficient
-        return Combination(tuple(Term(merged[key], *key) for key in sorted(merged) if merged[key]))
+            total = term.coefficient + (merged[key].coefficient if key in merged else 0)
+            first = merged.get(key, term)
+            merged[key] = Term(total, *key, first.externals, first.dimensions)
+        kept = tuple(merged[key] for key in sorted(merged) if merged[key].coefficient)
+        return Combination(kept, tuple(named))
+
+    def at(self, names: Mapping[str, fmpq]) -> Combination:
+        """In numbers. Terms that were taken from another system lose that one's names."""
+        fixed = (replace(term, externals=term.dimensions) for term in self.terms)
+        return Combination.of([*fixed, *(term.at(names) for term in self.named)])
 
     def at_spin(self, spin: int) -> Combination:
+        if self.named:
+            raise InputError(f"{self.named[0].names[0]} has no value yet: it gets one in a Problem")
         return Combination.of(term.at_spin(spin) for term in self.terms)
 
+    def __bool__(self) -> bool:
+        return bool(self.terms or self.named)
+
     def __add__(self, other: object) -> Combination:
-        return Combination.of(self.terms + combination(other).terms)
+        more = combination(other)
+        return Combination.of([*self.terms, *self.named, *more.terms, *more.named])
 
     __radd__ = __add__
 
@@ -67,32 +124,79 @@ class Combination:
         return self * -1
 
     def __mul__(self, factor: object) -> Combination:
+        every: list[Term | NamedTerm] = [*self.terms, *self.named]
         if isinstance(factor, SpinSign):
-            return Combination.of(replace(t, alternating=not t.alternating) for t in self.terms)
-        number = rational(factor, "the coefficient of F")
-        return Combination.of(replace(t, coefficient=number * t.coefficient) for t in self.terms)
+            flipped = Combination.of(replace(t, alternating=not t.alternating) for t in every)
+            return reduce(Combination.__mul__, factor.factors, flipped)
+        if not isinstance(value := _coefficient(factor), str):
+            return Combination.of(replace(t, coefficient=value * t.coefficient) for t in every)
+        if not all(term.dimensions for term in self.terms):
+            raise InputError("the equations of a stored problem cannot take an expression")
+        named = [
+            NamedTerm(t.coefficient, t.sign, t.dimensions, (), t.alternating) for t in self.terms
+        ]
+        return Combination.of(
+            replace(t, factors=(*t.factors, value)) for t in [*named, *self.named]
+        )
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: object) -> Combination:
-        number = rational(divisor, "the divisor of F")
-        if number == 0:
-            raise InputError("F cannot be divided by zero")
-        return self * (1 / number)
+        return self * _inverse(divisor)
 
 
+def _coefficient(factor: object) -> Value:
+    try:
+        value = read_value(factor, "the coefficient of F")
+    except InputError as error:
+        is_root = "sqrt" in str(factor) or getattr(factor, "is_rational", None) is False
+        raise InputError(f"{error}. {_EXACT}" if is_root else str(error)) from None
+    if isinstance(factor, float) and float(f"{factor:.12g}") != factor:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals["__name__"] == __name__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(
+            f"the float {float(factor)!r} becomes exactly that decimal as a coefficient of F, so "
+            f'these may not be the equations that you mean: write it as text, as in "1 - 2/3". '
+            f"{_EXACT}",
+            stacklevel=level,
+        )
+    return value
+
+
+def _inverse(divisor: object) -> Value:
+    if (value := _coefficient(divisor)) == 0:
+        raise InputError("F cannot be divided by zero")
+    return f"1/({value})" if isinstance(value, str) else 1 / value
+
+
+@dataclass(frozen=True, repr=False)
 class SpinSign:
     """The factor (-1)^ℓ, with ℓ the spin of the exchanged operator.
 
-    >>> (spin_sign * F_minus(1, 2, 1, 2)).at_spin(3) == -F_minus(1, 2, 1, 2)
+    >>> (-spin_sign * F_minus(1, 2, 1, 2)).at_spin(3) == F_minus(1, 2, 1, 2)
     True
     """
 
-    def __mul__(self, other: Combination) -> Combination:
-        return combination(other) * self
+    factors: tuple[Value, ...] = ()
+
+    def __mul__(self, other: object) -> Any:
+        if isinstance(other, Combination):
+            return other * self
+        if (factor := _coefficient(other)) == 0:
+            return Combination()
+        return SpinSign((*self.factors, factor))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: object) -> Any:
+        return self * _inverse(divisor)
+
+    def __neg__(self) -> Any:
+        return self * -1
 
     def __repr__(self) -> str:
-        return "spin_sign"
+        return " * ".join(["spin_sign", *map(repr, self.factors)])
 
 
 spin_sign = SpinSign()
@@ -108,14 +212,16 @@ def combination(value: object) -> Combination:
 
 
 def _crossing_function(sign: int, *externals: object) -> Combination:
-    one, two, three, four = (rational(delta, "an external dimension") for delta in externals)
-    return Combination.of([Term(fmpq(1), sign, one - two, three - four, (two + three) / 2)])
+    stated = tuple(read_value(delta, "an external dimension") for delta in externals)
+    term = NamedTerm(fmpq(1), sign, stated)
+    return Combination.of([term if term.names else term.at({})])
 
 
 def F_minus(delta1: object, delta2: object, delta3: object, delta4: object) -> Combination:
     """F₋ = v^p G(u, v) - u^p G(v, u), p = (Δ₂ + Δ₃)/2, for four external dimensions.
 
-    It is odd under u ↔ v, so only its derivatives of odd order m along the diagonal count:
+    Each of them, and a coefficient of F, may be an expression in parameters. F₋ is odd under
+    u ↔ v, so only its derivatives of odd order m along the diagonal count:
 
     >>> from diagonal_blocks.bootstrap import Operator, Sector, System
     >>> even = Sector("even", spins="even", vector=[F_minus(1, 1, 1, 1)])

@@ -22,7 +22,7 @@ from diagonal_blocks.rational.request import read_request
 from diagonal_blocks.runs.cache import cached_rational_block
 
 
-class Source(NamedTuple):
+class Seeds(NamedTuple):
     """The poles of a rational block, and the numerators from which all others follow."""
 
     family: Family
@@ -30,25 +30,25 @@ class Source(NamedTuple):
     seeds: Sequence[fmpq_poly]
 
 
-def source(
+def seeds_of(
     problem: Problem, spin: int, differences: Differences, cache_folder: str | Path | None
-) -> Source:
+) -> Seeds:
     """Without a cache to fill, the rest of the block's table is not computed."""
     arguments = problem.block_arguments(spin, *differences)
     request = read_request(**arguments)
     if cache_folder is None:
         fit = fitted(request)
         seeds = [fmpq_poly(poly, fit.seeds.scale) for poly in fit.seeds.polynomials]
-        return Source(request.family, Counter(fit.poles), seeds)
+        return Seeds(request.family, Counter(fit.poles), seeds)
     block = cached_rational_block(cache_folder, **arguments)
     count = jet_length(request.family.at(request.delta_min), request.order)
-    return Source(
+    return Seeds(
         request.family, Counter(block.poles), [block.numerators[m, 0] for m in range(count)]
     )
 
 
 def expansion(
-    problem: Problem, sources: dict[Differences, Source], start: fmpq, poles: Counter[fmpq]
+    problem: Problem, sources: dict[Differences, Seeds], start: fmpq, poles: Counter[fmpq]
 ) -> Expansion:
     """Over Π (Δ − pole) / (4ρ)^Δ, which must have the poles of each source."""
     delta = fmpq_poly([start, 1])

@@ -3,7 +3,8 @@
 It asks for α that maximizes α·objective, with α·normalization = 1 and α·W(x) ⪰ 0 for every
 matrix W and all x ≥ 0. On a continuum x = Δ - threshold, and the crossing vector is W(x) times the
 positive prefactor (4ρ)^Δ / Π(x - pole). On an interval, Δ = (low + high·x)/(1 + x), and the
-prefactor only scales W for the solver.
+prefactor only scales W for the solver: its poles are distinct, since a repeated one takes pmp2sdp
+2.7 and 3.0 a time that grows exponentially with its multiplicity.
 """
 
 from collections import Counter
@@ -18,11 +19,11 @@ from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
-from diagonal_blocks.bootstrap.model.problem import Interval, Problem
-from diagonal_blocks.bootstrap.model.system import Operator, Sector
-from diagonal_blocks.bootstrap.model.terms import Combination
-from diagonal_blocks.bootstrap.pmp.continuum import Source, expansion, source
-from diagonal_blocks.bootstrap.vectors import GUARD_BITS, Differences, operator_matrix
+from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId
+from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.reduction import instance_of
+from diagonal_blocks.bootstrap.pmp.continuum import Seeds, expansion, seeds_of
+from diagonal_blocks.bootstrap.vectors import GUARD_BITS, Differences, point_matrix
 from diagonal_blocks.errors import InputError
 
 Vector = list[arb_poly]
@@ -52,16 +53,17 @@ def decimals(numbers: Sequence[arb], prec: int) -> list[str]:
     return [number.mid().str(digits, radius=False) for number in numbers]
 
 
-def operator_vector(problem: Problem, operator: Operator, sign: int = 1) -> list[str]:
+def operator_vector(problem: Problem, point: Condition, sign: int = 1) -> list[str]:
     """The crossing vector of an operator with one OPE coefficient, as the solver reads it."""
-    vector = operator_matrix(problem, [operator], problem.prec)[0][0]
+    vector = point_matrix(problem, point.exchanges, problem.prec)[0][0]
     with precision(working_precision(problem)):
         return decimals([sign * value for value in vector], problem.prec)
 
 
 def normalization(problem: Problem) -> list[str]:
     """For a lower bound the functional is −1 on the target, so this is minus its vector."""
-    vector = operator_vector(problem, problem.unit, -1 if problem.direction == "lower" else 1)
+    instance = instance_of(problem)
+    vector = operator_vector(problem, instance.unit, instance.sign)
     if set(vector) == {"0"}:
         raise InputError(f"the operator in {problem.unit} does not enter any equation")
     return vector
@@ -71,7 +73,7 @@ def objective(problem: Problem) -> list[str]:
     """α(O) = ±1 turns the sum rule into ±λ² ≤ -α(identity), so α(identity) is what to maximize."""
     if problem.target is None:
         return ["0"] * len(problem.components)
-    return operator_vector(problem, problem.system.identity)
+    return operator_vector(problem, instance_of(problem).identity)
 
 
 def exact(vector: Sequence[str]) -> list[fmpq]:
@@ -125,17 +127,19 @@ def isolated_matrices(
     problem: Problem, cache_folder: str | Path | None = None
 ) -> list[PositiveMatrix]:
     """Constant matrices, from true blocks, for the isolated operators; then the intervals."""
-    groups = list(problem.isolated)
-    if problem.target is None and problem.unit != problem.system.identity:
-        groups.append((problem.system.identity,))
-    matrices = [_isolated_matrix(problem, group) for group in groups]
+    instance = instance_of(problem)
+    # The functional is 1 on the unit, so the identity takes the place of a normalization.
+    points = [instance.identity if c is instance.unit else c for c in instance.of_shape("point")]
+    matrices = [_point_matrix(problem, each) for each in points]
     with precision(working_precision(problem)):
-        matrices += [_interval_matrix(problem, each, cache_folder) for each in problem.intervals]
+        matrices += [
+            _interval_matrix(problem, c, cache_folder) for c in instance.of_shape("interval")
+        ]
         return [_with_margin(matrix, problem) for matrix in matrices if matrix.size]
 
 
-def _isolated_matrix(problem: Problem, group: Sequence[Operator]) -> PositiveMatrix:
-    values = operator_matrix(problem, group, problem.prec)
+def _point_matrix(problem: Problem, point: Condition) -> PositiveMatrix:
+    values = point_matrix(problem, point.exchanges, problem.prec)
     return _without_zero_rows(
         len(values),
         lambda i, j: [arb_poly([value]) for value in values[i][j]],
@@ -144,51 +148,38 @@ def _isolated_matrix(problem: Problem, group: Sequence[Operator]) -> PositiveMat
 
 
 def _half_line_matrix(
-    problem: Problem,
-    size: int,
-    entry: Callable[[int, int], Sequence[Combination]],
-    start: fmpq,
-    sources: Callable[[Differences], Source],
-    name: str,
-    advice: str,
+    problem: Problem, condition: Condition, seeds: Callable[[Differences], Seeds]
 ) -> PositiveMatrix:
-    """A matrix of crossing vectors in x = Δ − start. `name` and `advice` go into an error."""
-    entries = {(i, j): entry(i, j) for i in range(size) for j in range(size)}
-    terms = [term for parts in entries.values() for part in parts for term in part.terms]
-    used = {key: sources(key) for key in ((term.delta12, term.delta34) for term in terms)}
+    """A matrix of crossing vectors in x = Δ − (the lowest Δ of the condition)."""
+    sector, spin, start, _, entries, _ = condition.first
+    terms = [term for row in entries for parts in row for part in parts for term in part.terms]
+    used = {key: seeds(key) for key in ((term.delta12, term.delta34) for term in terms)}
     poles = reduce(or_, (each.poles for each in used.values()), Counter[fmpq]())
     if poles and max(poles) > start:
         raise InputError(
-            f"the blocks of {name} have a pole at delta = {exact_text(max(poles))}: "
-            f"{advice} at or above it"
+            f"the blocks of spin {spin} in sector {sector!r} have a pole at delta = "
+            f"{exact_text(max(poles))}: "
+            f"{'put a gap' if condition.high is None else 'start the interval'} at or above it"
         )
     crossing = expansion(problem, used, start, poles)
     matrix = _without_zero_rows(
-        size,
-        lambda i, j: crossing.expand(entries[i, j]),
-        lambda i, j: not any(part.terms for part in entries[i, j]),
+        condition.size,
+        lambda i, j: crossing.expand(entries[i][j]),
+        lambda i, j: not any(entries[i][j]),
     )
     shifted = sorted((pole - start for pole in poles.elements()), reverse=True)
     return replace(matrix, threshold=start, poles=tuple(shifted))
 
 
 def _interval_matrix(
-    problem: Problem, interval: Interval, cache_folder: str | Path | None
+    problem: Problem, interval: Condition, cache_folder: str | Path | None
 ) -> PositiveMatrix:
     """In x ≥ 0 with Δ = (low + high·x)/(1 + x), times (1 + x)^degree."""
-    operator = Operator(interval.sector, interval.spin, interval.low, interval.ope)
-    matrix = _half_line_matrix(
-        problem,
-        problem.system.freedom(operator),
-        partial(problem.system.operator_entry, operator),
-        interval.low,
-        cache(partial(source, problem, interval.spin, cache_folder=cache_folder)),
-        f"spin {interval.spin} in sector {interval.sector!r}",
-        "start the interval",
-    )
-    if not matrix.size:
+    seeds = cache(partial(seeds_of, problem, interval.first.spin, cache_folder=cache_folder))
+    matrix = _half_line_matrix(problem, interval, seeds)
+    if not matrix.size or interval.high is None:
         return matrix
-    degree, width = matrix.degree, arb(interval.high - interval.low)
+    degree, width = matrix.degree, arb(interval.high - interval.first.delta)
     # (Δ − low)^k becomes width^k x^k (1 + x)^(degree − k).
     powers = range(degree + 1)
     images = arb_mat([[width**k * comb(degree - k, degree - i) for i in powers] for k in powers])
@@ -198,19 +189,23 @@ def _interval_matrix(
         return list(map(arb_poly, rows.tolist()))
 
     entries = {place: image(vector) for place, vector in matrix.entries.items()}
-    return replace(matrix, entries=entries, poles=(fmpq(-1),) * degree)
+    return replace(matrix, entries=entries, poles=_near_minus_one(degree))
+
+
+def _near_minus_one(count: int) -> tuple[fmpq, ...]:
+    """Poles from −1/2 to −3/2, whose product is (1 + x)^count within a factor exp(count/20)."""
+    step = fmpq(1, 2 ** (count - 1).bit_length())
+    return tuple(-1 + (count - 1 - 2 * k) * step / 2 for k in range(count))
 
 
 def continuum_matrices(
     problem: Problem, spin: int, cache_folder: str | Path | None = None
 ) -> dict[str, PositiveMatrix]:
     """The matrix of each sector at one spin. The sectors share each family of blocks."""
-    sources = cache(partial(source, problem, spin, cache_folder=cache_folder))
-
-    def matrix(sector: Sector) -> PositiveMatrix:
-        start, entry = problem.threshold(sector.name, spin), partial(sector.entry, spin=spin)
-        name = f"spin {spin} in sector {sector.name!r}"
-        return _half_line_matrix(problem, sector.size, entry, start, sources, name, "put a gap")
-
+    seeds = cache(partial(seeds_of, problem, spin, cache_folder=cache_folder))
+    keys = (ConditionId("continuum", each.name, spin) for each in problem.system.sectors)
     with precision(working_precision(problem)):
-        return {each.name: _with_margin(matrix(each), problem) for each in problem.sectors_at(spin)}
+        return {
+            each.id.sector: _with_margin(_half_line_matrix(problem, each, seeds), problem)
+            for each in filter(None, map(instance_of(problem).condition, keys))
+        }

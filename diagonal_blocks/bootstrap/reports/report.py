@@ -12,7 +12,7 @@ from flint import fmpq
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.assumptions import spins_text
-from diagonal_blocks.bootstrap.model.built_in import KINDS, recognize
+from diagonal_blocks.bootstrap.model.built_in import KINDS
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.records import problem_record
@@ -131,13 +131,13 @@ class Certificate:
 
 def _is_misnamed(system: System) -> bool:
     """Whether it has the name of a built-in system, and other equations."""
-    return system.name.partition(" with ")[0] in KINDS and recognize(system) is None
+    return system.name.partition(" with ")[0] in KINDS and system.origin is None
 
 
 def _heading(problem: Problem) -> str:
     """A name is printed only if the equations bear it out."""
     system = problem.system
-    name = f"System {system.name}" if recognize(system) else "A custom system"
+    name = f"System {system.name}" if system.origin else "A custom system"
     if _is_misnamed(system):
         name += " (its equations are NOT those of the built-in system that it names)"
     return (

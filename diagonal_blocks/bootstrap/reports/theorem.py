@@ -6,11 +6,9 @@ from decimal import Decimal
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.assumptions import Gap, spins_text
-from diagonal_blocks.bootstrap.model.built_in import recognize
-from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE
-from diagonal_blocks.bootstrap.model.placing import with_externals
+from diagonal_blocks.bootstrap.model.operator import Operator
+from diagonal_blocks.bootstrap.model.origin import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.reports.wording import restriction, uncounted
 
 _CONTENT = {
@@ -31,7 +29,7 @@ _PRODUCTS = {
 
 
 def theorem(problem: Problem, checks: Sequence[Check], bound: Decimal | None) -> str:
-    """The sentence for these proved claims. A system is named only if `recognize` confirms it."""
+    """The sentence for these proved claims. A system is named only if it has an origin."""
     words = _Words(problem)
     conditions = words.conditions(checks)
     if bound is None:
@@ -55,7 +53,7 @@ def _listing(items: Sequence[str]) -> str:
 
 class _Words:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.built_in = problem, recognize(problem.system)
+        self.problem, self.built_in = problem, problem.system.origin
         self.quasi = "quasi-" if problem.d == 2 else ""
 
     def theory(self) -> str:
@@ -66,6 +64,7 @@ class _Words:
         is_whole = numbers["d"].q == 1 and ("n" not in numbers or numbers["n"].q == 1)
         noun = "CFT" if is_whole else "solution of the crossing equations"
         texts = {name: exact_text(value) for name, value in numbers.items()}
+        texts = {name.lower(): text for name, text in texts.items()}
         return f"unitary {noun} {space} with {_CONTENT[self.built_in.kind].format(**texts)}"
 
     def conditions(self, checks: Sequence[Check]) -> str:
@@ -97,7 +96,7 @@ class _Words:
         """The group that ε and σ form if nothing more is assumed about their coefficients."""
         if self.built_in is None or self.built_in.kind != "z2-mixed":
             return None
-        return with_externals((), self.built_in.parameters, tied=True)[0]
+        return tuple(each._at(self.problem.parameters) for each in self.built_in.exchanged)
 
     def _where(self, spins: str, sector: str) -> str:
         kind = self.built_in.kind if self.built_in else ""

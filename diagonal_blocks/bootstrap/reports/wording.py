@@ -9,10 +9,10 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.instance import Exchange
-from diagonal_blocks.bootstrap.model.objectives import CENTRAL_CHARGE
-from diagonal_blocks.bootstrap.model.placing import same_place
+from diagonal_blocks.bootstrap.model.isolation import same_place
+from diagonal_blocks.bootstrap.model.operator import Operator, ope_text
+from diagonal_blocks.bootstrap.model.origin import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator, ope_text
 
 Row = tuple[str, str, str]  # status, claim, detail
 

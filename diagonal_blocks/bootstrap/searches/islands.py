@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Unpack
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational, short_text
-from diagonal_blocks.bootstrap.model.placing import externals_below_unitarity
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.validation import externals_below_unitarity
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import captions, ranges
@@ -100,7 +100,7 @@ def _obstacle(problem: Problem, window: Window, values: dict[str, fmpq]) -> str 
         there = moved(problem, values)
     except BlockError as error:
         return f"values that the problem cannot take ({error})"
-    was, now = (externals_below_unitarity(each.system, each.d) for each in (problem, there))
+    was, now = (externals_below_unitarity(each) for each in (problem, there))
     return "the unitarity bound of an external operator" if now and not was else None
 
 

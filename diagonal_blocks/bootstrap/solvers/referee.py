@@ -7,7 +7,6 @@ from typing import NamedTuple
 from flint import fmpq
 
 from diagonal_blocks.bootstrap.certifying import prove, prove_allowed
-from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
@@ -50,7 +49,10 @@ class Referee:
 
     def functional(self, alpha: Sequence[fmpq], bits: int | None = None) -> Objection | None:
         """None if it holds on every condition of the instance."""
-        failures = [(self._key(each), each) for each in self.certificate(alpha, bits).failures]
+        failures = [
+            (each._condition or self.instance.identity.id, each)
+            for each in self.certificate(alpha, bits).failures
+        ]
         failures = [(key, each) for key, each in failures if self.instance.condition(key)]
         if not failures:
             return None
@@ -70,15 +72,6 @@ class Referee:
             return Objection(str(found.failure))
         self.allowing = found
         return None
-
-    def _key(self, check: Check) -> ConditionId:
-        for each in self.instance.of_shape("interval") if check.role == "interval" else ():
-            place = each.first.sector, each.first.spin, each.first.delta, each.high
-            if place == (check.sector, check.spin, check.delta, check.high):
-                return each.id
-        if check.role in ("continuum", "tail"):
-            return ConditionId("continuum", check.sector, check.spin)
-        return self.instance.identity.id
 
 
 def _admitting(operator: Contribution) -> ConditionId:

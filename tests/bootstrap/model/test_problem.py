@@ -23,7 +23,7 @@ from diagonal_blocks.bootstrap import (
     single,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.model.built_in import recognize
+from diagonal_blocks.bootstrap.model.built_in import adopted
 
 EPSILON, SIGMA = Operator("even", 0, "1.4"), Operator("odd", 0, "0.52")
 SCALAR_GAPS = [Gap("even", 0, 3), Gap("odd", 0, 3)]
@@ -160,9 +160,12 @@ def test_letter_case():
 
 def test_a_name_alone_does_not_make_a_system_built_in():
     real = single("0.52")
-    assert recognize(real).kind == "single"
+    assert (
+        adopted(System(real.sectors, identity=real.identity, name=real.name)).origin.kind
+        == "single"
+    )
     for name in "single with delta_phi = 0.6", "single with delta_phi = 0.52, n = 1", "single":
-        assert recognize(System(real.sectors, identity=real.identity, name=name)) is None
+        assert adopted(System(real.sectors, identity=real.identity, name=name)).origin is None
 
 
 def test_the_crossing_vector_is_the_derivative_of_f():
@@ -234,7 +237,7 @@ ABOVE = {"gaps": [Gap("even", 0, 3)]}
         (lambda: Operator("even", 0, 1, ope=[[]]), "an entry"),
         (lambda: one(spins="every"), "write all"),
         (lambda: Operator("even", 0, [1, 2, 3]), "two ends"),
-        (lambda: Operator("even", 0, "epsilon"), "not a number.*delta_phi"),
+        (lambda: one(operators=[Operator("even", 0, "epsilon")]), "name 'epsilon'.*delta_phi"),
         (lambda: one(operators=[Operator("even", 0, "delta_sigma")]), "has d, delta_phi"),
         (lambda: one(operators=[Operator("even", delta=1)]), "'spin' is missing"),
         (lambda: one(gaps=[Gap("even", delta=1)]), "'spin' is missing"),

@@ -172,13 +172,13 @@ def test_the_margin_is_subtracted_from_the_diagonal(written, tmp_path):
 
 
 def test_each_family_is_computed_once(monkeypatch, tmp_path):
-    calls, compute = [], program.source
+    calls, compute = [], program.seeds_of
 
     def counted(problem, spin, differences, cache_folder):
         calls.append((spin, *differences))
         return compute(problem, spin, differences, cache_folder)
 
-    monkeypatch.setattr(program, "source", counted)
+    monkeypatch.setattr(program, "seeds_of", counted)
     write_pmp(MIXED.replace(poles=3), tmp_path / "pmp.nsv")
     assert len(calls) == len(set(calls)) == 3 + 2 + 3
 

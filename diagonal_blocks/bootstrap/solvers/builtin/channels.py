@@ -12,8 +12,8 @@ from typing import Any
 from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Entry
+from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.solvers.builtin.features import packed_products
 from diagonal_blocks.bootstrap.solvers.builtin.long_products import (
     fixed_bits,

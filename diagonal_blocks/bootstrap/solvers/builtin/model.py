@@ -6,8 +6,8 @@ from itertools import combinations
 from flint import fmpq
 
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Entry
+from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Channel,
     Continuum,

@@ -1,11 +1,12 @@
 """What a run of SDPB suggests. Only the checker can exclude, or prove a bound."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import Decimal
 
 from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational
+from diagonal_blocks.arithmetic.rounding import rounded
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.sdpb.attempts import Ending
@@ -41,8 +42,7 @@ def _estimate(problem: Problem, result: Result) -> Decimal | None:
     if problem.direction == "upper" and (square := -square) <= 0:
         return None
     exact = problem.quantity.of(square)
-    rounding = ROUND_CEILING if problem.quantity.relation == "<=" else ROUND_FLOOR
-    return Context(prec=_BOUND_DIGITS, rounding=rounding).divide(int(exact.p), int(exact.q))
+    return rounded(exact, _BOUND_DIGITS, up=problem.quantity.relation == "<=")
 
 
 def _objection(certificate: Certificate) -> str:

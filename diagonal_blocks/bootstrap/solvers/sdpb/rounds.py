@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
+from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.model.system import Operator
 from diagonal_blocks.bootstrap.pmp import spin_ladder
 from diagonal_blocks.bootstrap.pmp.writer import write_program
 from diagonal_blocks.bootstrap.reports.report import Certificate
