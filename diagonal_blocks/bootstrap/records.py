@@ -22,6 +22,7 @@ from diagonal_blocks.formats.problem_record import Record, read_record
 from diagonal_blocks.formats.problem_toml import read_problem_file
 
 RECORD = "problem.json"
+DAMAGE = (AttributeError, KeyError, TypeError, ValueError)  # what a damaged record raises
 _KEYS = ("d", "order", "spins", "gaps", "operators", "objective", "normalization")
 _SETTINGS = ("tolerance", "poles", "prec", "margin", "direction")
 # Version 1 has no such keys, so they are left out where they have these values.
@@ -119,7 +120,7 @@ def _of_kind(kind: str, arguments: Mapping[str, Any]) -> System:
 
 
 def problem_from_record(record: Mapping[str, Any]) -> Problem:
-    """The inverse of `problem_record`. Damage may raise KeyError, TypeError or ValueError.
+    """The inverse of `problem_record`. A damaged record raises one of `DAMAGE`.
 
     A system counts as built in, or as that of a group, only if it has the stored equations.
     """
@@ -182,5 +183,5 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
         return problem_from_record(document) if is_record else _from_problem_file(document)
     except BlockError as error:
         raise type(error)(f"{file}: {error}") from error
-    except (KeyError, TypeError, ValueError) as error:
+    except DAMAGE as error:
         raise InputError(f"{file} is damaged: {type(error).__name__}: {error}") from error

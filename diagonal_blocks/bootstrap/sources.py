@@ -176,7 +176,7 @@ def _saved(path: Path, functional: PathLike | Iterable[object] | None) -> Given:
         )
     except BlockError as error:
         raise type(error)(f"{path}: {error}") from error
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged: {type(error).__name__}: {error}") from error
 
 
