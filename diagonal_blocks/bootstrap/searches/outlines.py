@@ -11,6 +11,8 @@ from scipy.spatial.distance import cdist
 Floats = NDArray[np.float64]
 Edge = tuple[int, int]
 
+_LEAST_ANGLE = 0.35  # between a gate and its shadow, since a side may be hollow
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -55,6 +57,7 @@ class Mesh:
 
     def __init__(self, places: Floats, allowed: Sequence[bool]) -> None:
         self.places, self.allowed = places, allowed
+        self._plane = places[:, 0] + 1j * places[:, 1]
         # The third corner of the triangle to the left of each edge.
         self._left: dict[Edge, int] = {}
         self.neighbours: dict[int, list[int]] = {}
@@ -102,3 +105,35 @@ class Mesh:
         radii = cdist(inner, outer).min(axis=1)
         largest = np.where(cdist(inner, inner) <= 2 * radii, radii, 0).max(axis=1)
         return dict(zip(inside, largest.tolist(), strict=True))
+
+    def overhang(self, inner: int, gate: Edge, reach: float) -> float:
+        """How far past a gate the region can go, if it is convex within `reach` of `inner`.
+
+        Seen from the points inside, each end of the gate casts a shadow that the region cannot
+        enter. The shadows meet, unless the gate is wider than the region is known to be.
+        """
+        right, left, corner = self._plane[[*gate, inner]]
+        near = self._plane[[k for k in self.inside if abs(self._plane[k] - corner) <= reach]]
+        seen = (near - right) / (left - right)  # the gate now runs from 0 to 1, below `inner`
+        first, second = (
+            max(np.pi / 2 - np.angle(-1j * points).max(), _LEAST_ANGLE)
+            for points in (seen, 1 - seen.conj())
+        )
+        slopes = 1 / np.tan(first) + 1 / np.tan(second)
+        return float(abs(left - right) / slopes) if first + second < np.pi else np.inf
+
+    def opening(self, inner: int, gate: Edge) -> float:
+        """The width of a gate, or less if `inner` lies beside it and sees it edge on."""
+        right, left, corner = self._plane[[*gate, inner]]
+        seen = (corner - right) / (left - right)
+        beside = max(-seen.real, seen.real - 1, 0)
+        return float(abs(left - right) * np.cos(np.arctan2(beside, abs(seen.imag))))
+
+    def crossing(self, inner: int, gate: Edge) -> Floats:
+        """The ends of a gate, moved outwards if `inner` is almost on it.
+
+        A rounded point on such a gate may fall behind it, and leave it as it was.
+        """
+        right, left, corner = self._plane[[*gate, inner]]
+        shift = -0.1j * (left - right) * (((left - corner) / (right - corner)).real < 0)
+        return np.asarray(self.places[list(gate)] + np.array([shift.real, shift.imag]))

@@ -2,15 +2,17 @@
 
 The points are triangulated in a frame in which the region found so far is round, and the longest
 edges that lead out of it are halved. The frame follows the region, so a long thin one costs little
-more than a disc. When the shape has settled, some of those edges are narrowed by bisection.
+more than a disc. An edge between two outer points is a gate, which is divided while the region may
+pass far through it. When the shape has settled, some edges that lead out are narrowed by bisection.
 Nothing depends on the order in which the answers of one round arrive.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 from flint import fmpq
+from scipy.spatial.distance import cdist
 
 from diagonal_blocks.bootstrap.searches.outlines import Edge, Floats, Frame, Mesh
 
@@ -25,14 +27,16 @@ _LONGEST = 0.6
 _SHARES = (1 / 2, 1 / 3, 2 / 3)  # where to divide an edge: the later ones avoid undecided points
 _ROUND = 0.5  # a round takes the edges that are at least this share of the longest
 _MAX_FREE_POINTS = 5000  # outside the range, where an answer costs nothing
-_TIP = 4  # how much finer the gate ahead of a tip is resolved
-_ARM = 4  # and at most how much finer a thin arm
+_ARM = 4  # at most how much finer a thin arm is resolved
+# These two are shares of the longest edge that may lead out of the region at a point.
+_NARROWEST = 1 / 4  # a gate that is not divided any more
+_CONVEX = 2  # how far around the point the region is taken to be convex
 
 
 class Trace(NamedTuple):
     """Rings of pairs (allowed, not allowed), and why the search ended.
 
-    A region that is "coarse" is closed, but some of its pairs could not be narrowed.
+    A region that is "coarse" is closed, but some of its pairs or tips could not be narrowed.
     """
 
     rings: list[list[tuple[Place, Place]]]
@@ -68,15 +72,15 @@ class Tracer:
 
     def run(self) -> Trace:
         rings, ending = self._explore()
-        if ending == "closed":
-            self._divide(rings, self._last_legal)
-            while self._divide(rings, self._middle):
-                pass
-        pairs = [pair for ring in rings for pair in ring]
-        if ending == "closed" and any(self.verdicts[outer] == "outside" for _, outer in pairs):
-            ending = "outside"
-        elif ending == "closed" and any(map(self._is_wide, pairs)):
-            ending = "coarse"
+        while ending == "closed" and (ending := self._narrow(rings)) == "closed" and self._tips():
+            known, count = self._inside, len(self.places)
+            while self._has_room() and (batch := self._batch(self._tips())):
+                self._learn(batch)
+            wider, ending = self._explore()
+            if len(self.places) > count and (ending == "closed" or self._has_outgrown(known)):
+                rings = wider
+            else:
+                ending = "coarse"
         return Trace([[(self.places[a], self.places[b]) for a, b in r] for r in rings], ending)
 
     def nearest(self, place: Place) -> Place:
@@ -89,8 +93,9 @@ class Tracer:
         while True:
             self._refit(self._mesh()[0])
             mesh, numbers = self._mesh()
-            wishes = sorted(self._wishes(mesh), key=lambda wish: -wish.urgency)
-            wishes = [wish for wish in wishes if wish.urgency > 1]
+            wishes = _urgent(self._long_edges(mesh))
+            if not self._batch(wishes):  # most gates go as the edges to them get shorter
+                wishes += _urgent(self._open_gates(mesh, self.coarse))
             if (batch := self._batch(wishes)) and self._has_room():
                 self._learn(batch)
                 continue
@@ -100,6 +105,23 @@ class Tracer:
                 for r in mesh.rings
             ]
             return rings, "points" if batch else "undecided" if wishes else "closed"
+
+    def _narrow(self, rings: list[list[Edge]]) -> Ending:
+        self._divide(rings, self._last_legal)
+        while self._divide(rings, self._middle):
+            pass
+        pairs = [pair for ring in rings for pair in ring]
+        if any(self.verdicts[outer] == "outside" for _, outer in pairs):
+            return "outside"
+        return "coarse" if any(map(self._is_wide, pairs)) else "closed"
+
+    def _tips(self) -> list[_Wish]:
+        """Narrow pairs pin down the smooth sides, and leave open only the gates at corners."""
+        return _urgent(self._open_gates(self._mesh()[0], self.fine))
+
+    def _has_outgrown(self, known: Sequence[int]) -> bool:
+        distances = cdist(self._in_frame(self._inside), self._in_frame(known))
+        return bool(distances.min(axis=1).max() > self.coarse)
 
     def _divide(self, rings: list[list[Edge]], choose: Callable[[Edge], Place | None]) -> bool:
         """Replace an end of each pair by the point chosen for it. False if there is none."""
@@ -171,25 +193,34 @@ class Tracer:
         inner, outer = (mesh.places[list(ends)] for ends in zip(*mesh.steps, strict=True))
         self.frame = self.frame.fitted(inner + 0.4 * (outer - inner))
 
-    def _wishes(self, mesh: Mesh) -> Iterator[_Wish]:
-        # A bent region is not round in any frame, and its arms need a finer mesh.
-        longest = {
+    def _longest(self, mesh: Mesh) -> dict[int, float]:
+        """A bent region is not round in any frame, and its arms need a finer mesh."""
+        return {
             k: min(max(2 * depth, self.coarse / _ARM), self.coarse)
             for k, depth in mesh.depths().items()
         }
+
+    def _long_edges(self, mesh: Mesh) -> Iterator[_Wish]:
+        longest = self._longest(mesh)
         for edge in mesh.steps:
             first, second = mesh.places[list(edge)]
             yield _Wish(_distance(first, second) / longest[edge[0]], (first, second))
-        for inner, gate, beyond in mesh.gates():
+        for inner, _, beyond in mesh.gates():
+            # A thin region may have been cut in two by the gate.
             if beyond is not None and mesh.allowed[beyond] and beyond not in mesh.inside:
-                edge = inner, beyond  # a thin region may have been cut in two by the gate
-            elif _is_ahead_of_a_tip(mesh, inner, gate, 3 * longest[inner]):
-                edge = gate
-            else:
-                continue
-            first, second = mesh.places[list(edge)]
-            # The cap keeps a wide gate from having rounds to itself.
-            yield _Wish(min(_TIP * _distance(first, second) / longest[inner], 2), (first, second))
+                first, second = mesh.places[[inner, beyond]]
+                urgency = _distance(first, second) / (_NARROWEST * longest[inner])
+                yield _Wish(min(urgency, 2), (first, second))
+
+    def _open_gates(self, mesh: Mesh, slack: float) -> Iterator[_Wish]:
+        """Those that the region may pass by more than `slack`, or than an edge may be long."""
+        longest = self._longest(mesh)
+        for inner, gate, _ in mesh.gates():
+            first, second = mesh.crossing(inner, gate)
+            width, unit = mesh.opening(inner, gate), longest[inner]
+            overhang = mesh.overhang(inner, gate, max(_CONVEX * unit, 1.5 * width))
+            # The cap keeps one gate from having rounds to itself.
+            yield _Wish(min(overhang / min(slack, unit), width / _NARROWEST / unit, 2), (first, second))
 
     def _batch(self, wishes: Sequence[_Wish]) -> list[Place]:
         """Points on the most urgent edges, no two of them close together."""
@@ -226,6 +257,10 @@ class Tracer:
         return place
 
 
+def _urgent(wishes: Iterable[_Wish]) -> list[_Wish]:
+    return sorted((wish for wish in wishes if wish.urgency > 1), key=lambda wish: -wish.urgency)
+
+
 def _distance(first: Floats, second: Floats) -> float:
     return float(np.hypot(*(first - second)))
 
@@ -234,33 +269,15 @@ def _is_clear(place: Floats, others: Floats, distance: float) -> bool:
     return bool((np.linalg.norm(others.reshape(-1, 2) - place, axis=1) > distance).all())
 
 
-def _spaced(mesh: Mesh, ring: Sequence[Edge], kept: set[int]) -> Iterator[Edge]:
-    """Leave out edges that cross the boundary at nearly the same place as the one before.
+def _spaced(mesh: Mesh, ring: Sequence[Edge], kept: set[int]) -> list[Edge]:
+    """Leave out edges that cross the boundary at nearly the same place as a shorter one.
 
     Those that end in `kept` stay: they are the evidence that a region is open.
     """
-    last = None
-    for edge in ring:
-        first, second = mesh.places[list(edge)]
-        middle = (first + second) / 2
-        is_apart = last is None or _distance(middle, last) > 0.7 * _distance(first, second)
-        if is_apart or edge[1] in kept:
-            last = middle
-            yield edge
-
-
-def _is_ahead_of_a_tip(mesh: Mesh, inner: int, gate: Edge, reach: float) -> bool:
-    """Whether a narrow part of the region ends here and points at the gate, so it may go on."""
-    tip = mesh.places[inner]
-    offsets = tip - mesh.places[sorted(mesh.inside - {inner})]
-    distances = np.linalg.norm(offsets, axis=1)
-    behind = offsets[distances <= max(reach, distances.min(initial=np.inf))]
-    if not len(behind):
-        return False
-    x, y = behind.mean(axis=0)
-    turn = np.array([[x, -y], [y, x]])
-    along, across = (behind @ turn).T
-    if along.min() < 0 or across.std() >= along.mean() / 2:
-        return False
-    ahead, aside = ((mesh.places[list(gate)] - tip) @ turn).T
-    return bool(aside[0] <= 0 <= aside[1] or (ahead > abs(aside)).any())
+    inner, outer = (mesh.places[list(ends)] for ends in zip(*ring, strict=True))
+    middles, lengths = (inner + outer) / 2, np.linalg.norm(inner - outer, axis=1)
+    chosen: list[int] = []
+    for k in np.argsort(lengths, kind="stable").tolist():
+        if ring[k][1] in kept or _is_clear(middles[k], middles[chosen], 0.7 * lengths[k]):
+            chosen.append(k)
+    return [ring[k] for k in sorted(chosen)]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.searches.outlines import Frame
+from diagonal_blocks.bootstrap.searches.outlines import Frame, Mesh
 from diagonal_blocks.bootstrap.searches.tracing import Tracer
 
 
@@ -69,6 +69,48 @@ def test_a_curved_sliver_is_followed_to_both_ends(shape):
     found, pairs, _ = trace(within(own))
     along = [own(*inner)[0] for inner, _ in pairs]
     assert found.ending == "closed" and min(along) < -0.9 and max(along) > 0.9
+
+
+def nudged(shape, seed):
+    """Moved by too little to see, and by enough to change which points are chosen."""
+    draw = random.Random(seed)
+    return tilted(*(x * (1 + draw.uniform(-1, 1) * 10.0 ** -draw.randint(2, 4)) for x in shape))
+
+
+def seeds(quick, count):
+    return [pytest.param(k, marks=[pytest.mark.slow] * (k >= quick)) for k in range(count)]
+
+
+@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("shape", [(0.6, 8, 0.2, 2), (2, 5, 0.2, -1.5)], ids=str)
+def test_a_sliver_that_is_moved_a_little_is_still_followed(shape, seed):
+    own = nudged(shape, seed)
+    found, pairs, count = trace(within(own))
+    along = [own(*inner)[0] for inner, _ in pairs]
+    assert found.ending == "closed" and min(along) < -0.9 and max(along) > 0.9 and count < 340
+
+
+@pytest.mark.parametrize("seed", seeds(2, 12))
+def test_the_sharp_tip_of_a_bent_wedge_is_found(seed):
+    own = nudged((0.5 * seed, 6, 0.2, 0.15), seed)
+
+    def verdict(x, y):
+        u, v = own(x, y)
+        return "allowed" if u > -1 and abs(v) < (1 - u) / 2 else "excluded"
+
+    found, pairs, count = trace(verdict)
+    assert found.ending == "closed" and max(own(*inner)[0] for inner, _ in pairs) > 0.8
+    assert count < 300
+
+
+def test_the_shadows_of_a_gate():
+    def overhang(half_width):
+        inside = [(0, -1), (-half_width, -2), (half_width, -2)]
+        places = np.array([*inside, (1, 0), (-1, 0), (99, 0), (-99, 0), (0, 99), (0, -99)], float)
+        return Mesh(places, [True] * 3 + [False] * 6).overhang(0, (3, 4), 9)
+
+    # The lines from (±w, −2) through (±1, 0) meet at the height 2 / (w − 1).
+    assert [overhang(w) for w in (3, 1.5, 0.9)] == pytest.approx([1, 4, math.inf])
 
 
 def test_a_finer_resolution_gives_more_and_narrower_pairs():
