@@ -220,7 +220,9 @@ class Tracer:
             width, unit = mesh.opening(inner, gate), longest[inner]
             overhang = mesh.overhang(inner, gate, max(_CONVEX * unit, 1.5 * width))
             # The cap keeps one gate from having rounds to itself.
-            yield _Wish(min(overhang / min(slack, unit), width / _NARROWEST / unit, 2), (first, second))
+            yield _Wish(
+                min(overhang / min(slack, unit), width / _NARROWEST / unit, 2), (first, second)
+            )
 
     def _batch(self, wishes: Sequence[_Wish]) -> list[Place]:
         """Points on the most urgent edges, no two of them close together."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+from fractions import Fraction
 
 import pytest
 from flint import fmpq
@@ -80,7 +81,8 @@ def test_a_strip_says_where_it_is_open(vary, message, region, tmp_path):
     found = island(START, tmp_path, vary=vary, resolution="0.1")
     assert not found.closed and found.reason == f"the region does not close: it reaches {message}"
     assert all(outer.verdict == "excluded" for _, outer in found.boundary)
-    assert all(phi >= d / 2 - 1 for phi, d in asked)
+    # As exact decimals: 0.47 is on the bound in d = 2.94, and below it in floating point.
+    assert all(Fraction(str(phi)) >= Fraction(str(d)) / 2 - 1 for phi, d in asked)
     assert "not closed" in found.plot().axes[0].get_title()
 
 
