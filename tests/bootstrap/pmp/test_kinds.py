@@ -42,6 +42,8 @@ def test_an_interval_is_a_half_line(operator, d):
     problem = Problem(z2_mixed("0.518", "1.412"), d=d, gaps=GAPS, operators=listed, **SETTINGS)
     constant, matrix = program.isolated_matrices(problem)
     assert constant.degree == 0
+    assert len(set(matrix.poles)) == matrix.degree  # a repeated one stalls pmp2sdp
+    assert all(-2 < pole < 0 for pole in matrix.poles)
     ctx.prec = 200
     (interval,) = problem.intervals
     for x in fmpq(0), fmpq(1, 3), fmpq(7), fmpq(10**30):
