@@ -4,6 +4,7 @@ import ast
 import re
 from collections import Counter
 from graphlib import TopologicalSorter
+from itertools import chain
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -12,10 +13,13 @@ TREES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())
     for path in PACKAGE.rglob("*.py")
 }
-TABLE = (ROOT / "docs/development.md").read_text("utf-8").split("| in `diagonal_blocks/` |")[1]
-LAYERS = re.findall(
-    r"`(\w+)/?`", " ".join(re.findall(r"(?m)^\| (`.*?) \|", TABLE.split("\n\n")[0]))
-)
+PAGE = (ROOT / "docs/development.md").read_text("utf-8")
+
+
+def layers(folder):
+    """The names in the first column of a folder's table, row by row."""
+    table = PAGE.split(f"| in `{folder}/` |")[1].split("\n\n")[0]
+    return [re.findall(r"`(\w+)/?`", row) for row in re.findall(r"(?m)^\| (`.*?) \|", table)]
 
 
 def imports(tree):
@@ -34,7 +38,7 @@ def imports(tree):
 
 
 def test_imports_point_up_the_list():
-    rank = {name: place for place, name in enumerate(LAYERS)}
+    rank = {name: place for place, name in enumerate(chain(*layers("diagonal_blocks")))}
     wrong = [
         (module, target)
         for module, tree in TREES.items()
@@ -43,6 +47,26 @@ def test_imports_point_up_the_list():
         if target != ("__init__",) and rank[target[0]] > rank[module[0]]
     ]
     assert wrong == []
+
+
+def test_imports_inside_bootstrap_point_up_its_list():
+    rank = {name: place for place, row in enumerate(layers("bootstrap")) for name in row}
+    wrong = [
+        (module, target)
+        for module, tree in TREES.items()
+        if module[0] == "bootstrap" and module[1] != "__init__"
+        for target in imports(tree)
+        if target[0] == "bootstrap" and rank[target[1]] > rank[module[1]]
+    ]
+    assert wrong == []
+
+
+def test_no_class_name_means_two_things_inside_bootstrap():
+    nodes = (
+        node for module, tree in TREES.items() if module[0] == "bootstrap" for node in tree.body
+    )
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []
 
 
 def test_no_imports_run_in_a_circle():
