@@ -11,7 +11,7 @@ W = (1 + L₁)(1 + L₂), where L_k is its k-th lower diagonal, so two products 
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from operator import floordiv, mod, mul
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpz, fmpz_mat
@@ -59,26 +59,33 @@ class RowProducts:
     def _rows(self) -> tuple[fmpz, list[_Row]]:
         table = fmpz_mat(list(self._factors.values())) * fmpz_mat(list(self._basis))
         at_steps = dict(zip(self._factors, table.tolist(), strict=True))
-        kappa = at_steps.pop(((0, 1), 1))[0]
+        kappa = _constant(at_steps.pop(((0, 1), 1)), "c2 has one factor")
+        require(not any(power for _, power in at_steps), "c2 multiplies h[m, n − 1] alone")
         return kappa, list(_matrices({at: row for (at, _), row in at_steps.items()}, self._order))
 
 
+def _constant(values: list[fmpz], hypothesis: str) -> fmpz:
+    require(values.count(values[0]) == len(values), hypothesis)
+    return values[0]
+
+
 def _matrices(factors: Mapping[Index, list[fmpz]], order: int) -> Iterator[_Row]:
-    start, lower = 0, _lower_weights(factors, order - 1)
+    require({i for i, back in factors if not back} == {0, -1, -2, -3}, "W has four diagonals")
+    start = 0
     for size in range(order - 1, 0, -2):
         bands = {back: fmpz_mat(size + 2, size + 2 * back) for back in (1, 2)}
         for (i, back), factor in factors.items():
             for m in range(max(-i, 0), size if back else 0):
                 bands[back][m, m + i] = factor[start + m]
-        yield _Row(bands[1], bands[2], -factors[0, 0][start], lower[:size])
+        leading, *lower = (factors[-k, 0][start : start + size] for k in range(4))
+        divisor = _constant(leading, "a row has one divisor")
+        yield _Row(bands[1], bands[2], -divisor, _lower_weights(lower, divisor))
         start += size
 
 
-def _lower_weights(factors: Mapping[Index, list[fmpz]], size: int) -> list[tuple[fmpz, fmpz]]:
-    """For the longest row. W is the same for each n, but for its size."""
-    require({i for i, back in factors if not back} == {0, -1, -2, -3}, "W has four diagonals")
-    divisor, *lower = (factors[-k, 0][:size] for k in range(4))
-    require(not any(any(map(mod, each, divisor)) for each in lower), "W has integer entries")
-    w1, w2, w3 = (list(map(floordiv, each, divisor)) for each in lower)
+def _lower_weights(lower: list[list[fmpz]], divisor: fmpz) -> list[tuple[fmpz, fmpz]]:
+    """The first two lower diagonals of W, from all three of `divisor` times W."""
+    require(not any(x % divisor for each in lower for x in each), "W has integer entries")
+    w1, w2, w3 = ([x // divisor for x in each] for each in lower)
     require(w3[1:] == list(map(mul, w1[1:], w2)), "W is a product of two simpler matrices")
     return list(zip(w1, w2, strict=True))

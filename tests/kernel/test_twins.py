@@ -213,16 +213,31 @@ def test_whole_rows_give_the_integers_of_single_steps(order, d, a, b, random):
     assert rows == both(lambda: stencil.run([single], first, weights))
 
 
+@pytest.mark.parametrize("wrong_at", [1, 5], ids=["first row", "last row"])
 @pytest.mark.parametrize(
-    ("diagonals", "cause"),
-    [([2, 1, 0, 0], "integer entries"), ([1, 1, 0], "four diagonals"), ([1, 1, 1, 0], "a product")],
+    ("term", "cause"),
+    [
+        (((0, 0), 0), "one divisor"),
+        (((-1, 0), 0), "integer entries"),
+        (((-3, 0), 0), "a product"),
+        (((-4, 0), 0), "four diagonals"),
+        (((0, 1), 1), "one factor"),
+        (((1, 1), 1), "alone"),
+    ],
 )
-def test_whole_rows_refuse_other_steps(diagonals, cause):
-    # The step is Σ diagonals[k] h[m − k, n] = c2 h[m, n − 1].
-    factors = {((-k, 0), 0): [factor] for k, factor in enumerate(diagonals)}
-    rows = RowProducts([[1, 1]], factors | {((0, 1), 1): [-1]}, 3)
+def test_whole_rows_refuse_other_steps(term, cause, wrong_at):
+    def run(change):
+        # The step is 2 Σ_(k ≤ 3) h[m − k, n] = c2 h[m, n − 1], and `change` more at one place.
+        factors = {((-k, 0), 0): [2, 0] for k in range(4)} | {((0, 1), 1): [-1, 0]}
+        if change:
+            factors[term] = [factors.get(term, [0])[0], change]
+        basis = [[1] * 6, [int(place == wrong_at) for place in range(6)]]
+        RowProducts(basis, factors, 5)(values := [fmpz(2)] * 6, (1, 1, 0, 1))
+        return values[6:]
+
+    assert run(0) == [1, 0, 0, 0, 0, 0]
     with pytest.raises(BlockError, match=cause):
-        rows([fmpz(1)] * 4, (1, 1, 0, 1))
+        run(2 if cause == "a product" else 1)
 
 
 def test_bounds_cover_both_their_own_rounding_and_that_of_the_run():
