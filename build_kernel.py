@@ -46,6 +46,14 @@ def build(target: Path, flags: Sequence[str] = ()) -> bool:
     return True
 
 
+def wheel_tag() -> str:
+    """For this machine, as installers spell it. A local compiler makes no manylinux promise."""
+    from packaging.tags import platform_tags
+
+    own = (tag for tag in platform_tags() if not tag.startswith(("manylinux", "musllinux")))
+    return f"cp311-abi3-{next(own)}"
+
+
 def get_build_hook() -> type:
     from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
@@ -57,9 +65,8 @@ def get_build_hook() -> type:
             self._folder = tempfile.TemporaryDirectory()  # it lasts until the wheel is written
             target = Path(self._folder.name, "kernel.so")
             if build(target):
-                platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
                 build_data["force_include"][str(target)] = BINARY
-                build_data.update(pure_python=False, tag=f"cp311-abi3-{platform}")
+                build_data.update(pure_python=False, tag=wheel_tag())
 
     return Hook
 

@@ -8,7 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy
 import pytest
+from threadpoolctl import threadpool_info
 
 import diagonal_blocks
 
@@ -35,6 +37,12 @@ def requirement(source, folder, compiler):
     if source == "wheel":
         assert ("-py3-none-any" if compiler else "-cp311-abi3-") in archive.name
     return [f"{archive}[plot]"]
+
+
+def test_the_threads_of_numpy_can_be_limited():
+    """Otherwise their number changes the rounding, and workers crowd each other."""
+    blas = numpy.show_config("dicts")["Build Dependencies"]["blas"]["name"]
+    assert "openblas" not in blas or "blas" in {each["user_api"] for each in threadpool_info()}
 
 
 def tutorial():

@@ -5,7 +5,6 @@
  * docs/proofs/kernel.md shows that no machine word overflows.
  */
 #define Py_LIMITED_API 0x030B0000
-#define PY_SSIZE_T_CLEAN
 #include <Python.h>
 #include <stdint.h>
 #include <string.h>
@@ -348,19 +347,27 @@ static inline char *slot_of(const Layout *at, size i) {
     return at->slots ? at->slots + i * at->width : NULL;
 }
 
+/* The format y# would do this, but compiled under Python 3.13 it does not run under 3.11. */
+typedef struct { char *at; size count; } Bytes;
+
+static int as_bytes(PyObject *value, void *result) {
+    Bytes *bytes = result;
+    return PyBytes_AsStringAndSize(value, &bytes->at, &bytes->count) == 0;
+}
+
 static int run_stage(Call *call, Layout *at, PyObject *stage) {
     PyObject *capsule, *weights;
-    const char *sources, *layers;
-    size source_bytes, columns, span = at->span;
+    Bytes sources, layers;
     REQUIRE(stage && PyTuple_Check(stage), "a stage is a tuple");
-    TRY(PyArg_ParseTuple(stage, "Oy#y#O!", &capsule, &sources, &source_bytes, &layers, &columns,
+    TRY(PyArg_ParseTuple(stage, "OO&O&O!", &capsule, as_bytes, &sources, as_bytes, &layers,
                          &PyList_Type, &weights) - 1);
+    const size columns = layers.count, span = at->span;
     const List *factors = PyCapsule_GetPointer(capsule, "integers");
     if (!factors) return -1;
     release(&call->weights), release(&call->scratch);
     TRY(read_list(&call->weights, weights, 0));
     size steps = factors->count / (columns + 1), depth = call->weights.count / span;
-    REQUIRE(depth && source_bytes == 4 * steps * columns && at->known + steps <= at->count,
+    REQUIRE(depth && sources.count == 4 * steps * columns && at->known + steps <= at->count,
             "the parts of the stencil do not fit together");
     TRY(create(&call->scratch, 2 + columns * span));
     Number *w = call->weights.at, *u = call->values.at, *total = call->scratch.at;
@@ -371,7 +378,7 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
         size first = word_at(at->ends, at->known), width = word_at(at->ends, at->known + 1) - first;
         TRY(multiply(divisor, factor, w));
         for (size column = 0; column < columns; column++) {
-            size layer = (uint8_t)layers[column];
+            size layer = (uint8_t)layers.at[column];
             REQUIRE(layer < depth, "a step uses a weight that is not there");
             for (size i = 0; i < span; i++)
                 TRY(multiply(weighted + column * span + i, factor + column + 1,
@@ -382,7 +389,7 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
         for (size k = 0; k < width; k++) {
             begin(sum, total);
             for (size column = 0; column < columns; column++) {
-                size source = word_at(sources, column * steps + step);
+                size source = word_at(sources.at, column * steps + step);
                 REQUIRE(source < at->known, "a step uses a value that is not there yet");
                 size low = word_at(at->ends, source), high = word_at(at->ends, source + 1);
                 for (size i = MAX(low + k + 1 - high, 0); i < span && i <= k; i++) {
@@ -403,9 +410,10 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
 static int run_stencil(Call *call, PyObject *arguments) {
     PyObject *stages, *values;
     Layout at = {0};
-    TRY(PyArg_ParseTuple(arguments, "O!O!y#nnpn", &PyTuple_Type, &stages, &PyList_Type, &values,
-                         &at.ends, &at.count, &at.known, &at.span, &at.bound, &at.width) - 1);
-    at.count = at.count / 4 - 1;
+    Bytes ends;
+    TRY(PyArg_ParseTuple(arguments, "O!O!O&nnpn", &PyTuple_Type, &stages, &PyList_Type, &values,
+                         as_bytes, &ends, &at.known, &at.span, &at.bound, &at.width) - 1);
+    at.ends = ends.at, at.count = ends.count / 4 - 1;
     REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
     REQUIRE(0 <= at.width && at.width <= MAX_COUNT, "the width is out of range");
     for (size v = 0; v < at.count; v++)
