@@ -5,7 +5,7 @@ import pkgutil
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from diagonal_blocks import __version__
@@ -60,25 +60,33 @@ def _checked_cluster(client: Any, address: str) -> Callable[[], None]:
     return lambda: _check_workers(client, checked)
 
 
-@contextmanager
-def cluster_executor(address: str) -> Iterator[tuple[Executor, Callable[[], None]]]:
-    """Connect to the scheduler at `address`. Dask itself reruns the tasks of a lost worker.
-
-    Yields an executor, and a check of new workers to call while waiting for it.
-    """
-    dask = _import_dask()
-    address = address.strip()
+def _connected(dask: Any, address: str) -> Any:
     try:
         dask.comm.get_address_host_port(address)
     except (ValueError, NotImplementedError) as error:
         raise InputError(
             f"{address!r} is not a scheduler's address, which reads tcp://HOST:PORT"
         ) from error
-    with _without_logged_tracebacks():
-        try:
-            client = dask.Client(address, set_as_default=False)
-        except (OSError, RuntimeError) as error:
-            raise BlockError(f"no Dask scheduler answers at {address}: {error}") from error
+    try:
+        return dask.Client(address, set_as_default=False)
+    except (OSError, RuntimeError) as error:
+        raise BlockError(f"no Dask scheduler answers at {address}: {error}") from error
+
+
+@contextmanager
+def cluster_executor(client: Any) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """Use a client, or an address for one. Dask itself reruns the tasks of a lost worker.
+
+    Yields an executor, and a check of new workers to call while waiting for it.
+    """
+    dask = _import_dask()
+    with _without_logged_tracebacks(), ExitStack() as stack:
+        if isinstance(client, str):
+            client = _connected(dask, client.strip())
+            stack.callback(client.close)
+        if client.scheduler is None:
+            raise InputError("the Dask client that was given as executor is closed")
+        address = client.scheduler.address
         try:
             check = _checked_cluster(client, address)
             # Tasks may write to a cache, so Dask must not merge two that look alike.
@@ -96,8 +104,6 @@ def cluster_executor(address: str) -> Iterator[tuple[Executor, Callable[[], None
                 f"lost the scheduler at {address}. Finished files are kept: "
                 "run the same command again"
             ) from error
-        finally:
-            client.close()
 
 
 def _import_dask() -> Any:

@@ -27,6 +27,10 @@ _LOST_WORKER = (
     "a worker process died, perhaps for lack of memory. Finished files are kept: "
     "run the same command again, with fewer jobs if it recurs"
 )
+_NO_START = (
+    "the worker processes could not start. Each first imports your script, so put its work under "
+    '`if __name__ == "__main__":`, or use jobs=1'
+)
 
 # FLINT's working precision belongs to the process, so two tasks must never overlap in one.
 _one_task_at_a_time = threading.RLock()
@@ -56,8 +60,8 @@ class Engine:
     """Where tasks run. It holds no resources: workers last for one call of `map` or `completed`.
 
     `jobs` is a number of processes (None: every core that this process may use). `executor` is
-    any `concurrent.futures.Executor`, which is left open, and `scheduler` the address of a Dask
-    scheduler; either one replaces `jobs`. Functions, tasks and results must pickle.
+    any `concurrent.futures.Executor` or a Dask client, which is left open, and `scheduler` the
+    address of a Dask scheduler; either replaces `jobs`. Functions, tasks and results must pickle.
 
     >>> list(Engine().map(abs, [-1, 2]))
     [1, 2]
@@ -73,9 +77,7 @@ class Engine:
         if self.jobs is not None:
             object.__setattr__(self, "jobs", integer(self.jobs, "jobs", 1, 4096))
         if self.executor is not None and not callable(getattr(self.executor, "submit", None)):
-            raise InputError(
-                f"executor must be a concurrent.futures.Executor, not {self.executor!r}"
-            )
+            raise _not_an_executor(self.executor)
         if self.executor is not None and self.scheduler is not None:
             raise InputError("give an executor or a scheduler, not both")
         if self.cache is not None:
@@ -114,19 +116,18 @@ class Engine:
     @contextmanager
     def _workers(self, count: int) -> Iterator["_Workers | None"]:
         with ExitStack() as stack:
-            if self.scheduler is not None:
+            executor, check = self.executor, lambda: _require_all_alive(executor)
+            if self.scheduler is not None or hasattr(executor, "get_executor"):
                 from diagonal_blocks.runs.cluster import cluster_executor
 
-                executor, check = stack.enter_context(cluster_executor(self.scheduler))
-                yield _Workers(executor, _window(executor), check)
-            elif self.executor is not None:
-                yield _Workers(self.executor, _window(self.executor), lambda: None)
-            elif (jobs := min(self.jobs or available_cores(), count)) == 1:
-                yield None
-            else:
-                pool = WorkerPool(jobs)
+                executor, check = stack.enter_context(cluster_executor(executor or self.scheduler))
+            elif executor is None and (jobs := min(self.jobs or available_cores(), count)) > 1:
+                executor = pool = WorkerPool(jobs)
                 stack.callback(pool.kill)
-                yield _Workers(pool, 2 * jobs, lambda: _require_all_alive(pool))
+            try:
+                yield None if executor is None else _Workers(executor, _window(executor), check)
+            except futures.BrokenExecutor as error:
+                raise _lost_worker(executor) from error
 
 
 @dataclass(frozen=True)
@@ -136,9 +137,21 @@ class _Workers:
     check: Callable[[], None]  # raises if waiting for them is in vain
 
 
-def _require_all_alive(pool: WorkerPool) -> None:
-    if pool.lost_a_worker():
-        raise BlockError(_LOST_WORKER)
+def _not_an_executor(given: object) -> InputError:
+    return InputError(
+        f"executor must be a concurrent.futures.Executor or a Dask client, not {given!r}"
+    )
+
+
+def _lost_worker(executor: Executor | None) -> BlockError:
+    if isinstance(executor, WorkerPool):
+        return BlockError(_NO_START if executor.could_not_start() else _LOST_WORKER)
+    return BlockError(f"{_LOST_WORKER}. Or else {_NO_START}")
+
+
+def _require_all_alive(executor: Executor | None) -> None:
+    if isinstance(executor, WorkerPool) and executor.lost_a_worker():
+        raise _lost_worker(executor)
 
 
 def _process() -> tuple[str, int]:
@@ -146,10 +159,13 @@ def _process() -> tuple[str, int]:
 
 
 def _window(executor: Executor) -> int:
-    # Threads of this process share its precision with the caller too, so the caller must not
-    # handle one result while the next is being computed.
-    if executor.submit(_process).result() == _process():
-        return 1
+    if not isinstance(executor, WorkerPool):
+        if not isinstance(probe := executor.submit(_process), Future):
+            raise _not_an_executor(executor)
+        # Threads of this process share its precision with the caller too, so the caller must not
+        # handle one result while the next is being computed.
+        if probe.result() == _process():
+            return 1
     return 2 * int(getattr(executor, "_max_workers", _UNKNOWN_WORKERS))
 
 
@@ -179,8 +195,6 @@ def _stream(
                 yield pending.pop(future), future.result()
                 del future
                 advance(1)
-    except futures.BrokenExecutor as error:
-        raise BlockError(_LOST_WORKER) from error
     finally:
         # The local pool is about to be killed, and then fails its own futures: in Python 3.11
         # it raises in a thread if one of them was cancelled first.

@@ -6,6 +6,9 @@ import signal
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+_MOST_ON_WINDOWS = 61  # it cannot wait for more processes at once
 
 
 def available_cores() -> int:
@@ -26,7 +29,13 @@ class WorkerPool(ProcessPoolExecutor):
         # Forking spares each worker the imports, but is safe only in a process with one thread.
         can_fork = sys.platform == "linux" and threading.active_count() == 1
         context = multiprocessing.get_context("fork" if can_fork else "spawn")
-        super().__init__(jobs, mp_context=context, initializer=_prepare_worker)
+        jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
+        self._is_spawning, self._greetings = not can_fork, context.Pipe(duplex=False)
+        super().__init__(jobs, context, _prepare_worker, self._greetings[1:])
+
+    def could_not_start(self) -> bool:
+        """Whether no worker has got through the main script, which a spawned one first imports."""
+        return self._is_spawning and not self._greetings[0].poll()
 
     def lost_a_worker(self) -> bool:
         return any(worker.exitcode is not None for worker in list(self._processes.values()))
@@ -37,9 +46,12 @@ class WorkerPool(ProcessPoolExecutor):
         # With the last writer closed, a half-sent result ends in EOF rather than blocking.
         self._result_queue._writer.close()  # type: ignore[attr-defined]
         self.shutdown(cancel_futures=True)
+        for end in self._greetings:
+            end.close()
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(greeting: Any) -> None:
+    greeting.send_bytes(b"")
     # Ctrl-C reaches the whole process group. The parent alone answers it, by killing the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()

@@ -5,6 +5,7 @@ Run as `python -m tests.runs.loopback ROLE ...`.
 
 import asyncio
 import os
+import runpy
 import sys
 from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
@@ -77,6 +78,8 @@ def main(role, *arguments):
         address, folder = arguments
         options = PRIVATE | {"nthreads": 2, "local_directory": folder}
         asyncio.run(serve(lambda: distributed.Worker(address, **options)))
+    elif role == "script":
+        runpy.run_path(arguments[0])
     else:
         from diagonal_blocks.cli.app import main as command
 

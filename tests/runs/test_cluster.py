@@ -84,6 +84,29 @@ def test_errors_of_a_task_and_the_loss_of_the_scheduler_are_plain(tmp_path):
             list(engine.map(tasks.hang, [arrivals]))
 
 
+WITH_A_CLIENT = """
+import sys, distributed, pytest
+from diagonal_blocks import InputError
+from diagonal_blocks.runs.engine import Engine
+
+with distributed.Client(sys.argv[3]) as client:
+    for _ in range(2):
+        print(*Engine(executor=client).map(abs, [-1, 2, -3]), client.status)
+with pytest.raises(InputError, match="is closed"):
+    list(Engine(executor=client).map(abs, [1]))
+"""
+
+
+@pytest.mark.slow
+def test_a_client_serves_as_executor_and_is_left_open(tmp_path):
+    (script := tmp_path / "script.py").write_text(WITH_A_CLIENT)
+    with (
+        loopback.cluster(1, tmp_path) as cluster,
+        started([*loopback.LAUNCH, "script", script, cluster.address]) as client,
+    ):
+        assert client.communicate(timeout=120) == ("1 2 3 running\n" * 2, "")
+
+
 def complaint(client):
     *_, message = lines = client.communicate(timeout=120)[1].splitlines()
     assert client.returncode == 1 and len(lines) <= 2

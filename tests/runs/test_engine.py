@@ -1,16 +1,19 @@
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 from flint import ctx
 
 from diagonal_blocks import BlockError, InputError, PoleError
 from diagonal_blocks.runs import engine as engine_module
+from diagonal_blocks.runs import workers
 from diagonal_blocks.runs.engine import Engine
 from tests.runs import tasks
 from tests.runs.processes import linux_only, living_members, started
@@ -57,8 +60,8 @@ def test_map_keeps_the_order_when_a_later_task_finishes_first(tmp_path):
 
 
 def test_two_jobs_are_two_other_processes_at_once(tmp_path):
-    workers = set(Engine(jobs=2).map(tasks.meet, [(tmp_path, 2)] * 2))
-    assert len(workers - {os.getpid()}) == 2
+    processes = set(Engine(jobs=2).map(tasks.meet, [(tmp_path, 2)] * 2))
+    assert len(processes - {os.getpid()}) == 2
     assert multiprocessing.active_children() == []
 
 
@@ -101,9 +104,35 @@ def test_threads_disturb_neither_each_other_nor_the_caller():
 
 
 def test_a_dead_worker_is_an_error_not_a_hang():
-    with pytest.raises(BlockError, match="worker process died"):
+    with pytest.raises(BlockError, match="worker process died, perhaps for lack of memory"):
         list(Engine(jobs=2).map(tasks.die_on_three, range(8)))
     assert multiprocessing.active_children() == []
+
+
+@pytest.mark.parametrize("executor", ["", ", executor=WorkerPool(2)"], ids=["own", "of a scan"])
+def test_a_script_without_a_main_guard_is_told_so(executor, tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import threading; from diagonal_blocks.runs.engine import Engine, WorkerPool\n"
+        "threading.Thread(target=threading.Event().wait, daemon=True).start()\n"
+        f"list(Engine(jobs=2{executor}).map(abs, [1, 2]))"
+    )
+    with started([sys.executable, tmp_path / "script.py"]) as process:
+        [message] = re.findall("BlockError: .*", process.communicate(timeout=120)[1])
+    assert 'if __name__ == "__main__":' in message and "memory" not in message
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+        pool = workers.WorkerPool(128)
+    assert pool._max_workers == 61
+    pool.kill()
+
+
+def test_an_executor_with_futures_of_its_own_is_refused():
+    foreign = SimpleNamespace(submit=lambda *_: object())
+    with pytest.raises(InputError, match=r"must be a concurrent\.futures\.Executor"):
+        list(Engine(executor=foreign).map(abs, [1]))
 
 
 def test_leaving_the_loop_stops_workers_in_the_middle_of_sending():

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,6 @@ from flint import fmpq
 from diagonal_blocks.bootstrap.searches import errands, ownership, points, rows
 from diagonal_blocks.bootstrap.searches.errands import Errand
 from diagonal_blocks.bootstrap.searches.points import UNANSWERED, Plan, Point, Site
-from diagonal_blocks.errors import BlockError
 from diagonal_blocks.formats import scan_json
 from diagonal_blocks.formats.scan_csv import TABLE, number_cell, write_table
 from diagonal_blocks.formats.scan_json import SUMMARY, Outline
@@ -102,10 +100,7 @@ def surveying(
             pool = WorkerPool(jobs)
             stack.callback(pool.kill)
             engine = replace(engine, executor=pool)
-        try:
-            yield Survey(replace(plan, folder=folder), names, replace(engine, progress=False))
-        except BrokenExecutor as error:
-            raise BlockError("a worker process died: run the same command again") from error
+        yield Survey(replace(plan, folder=folder), names, replace(engine, progress=False))
 
 
 def absolute(directory: str | os.PathLike[str]) -> Path:
