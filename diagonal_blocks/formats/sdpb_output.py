@@ -18,7 +18,8 @@ OPTIMAL = "found primal-dual optimal solution"
 PRIMAL_FEASIBLE = ("found primal feasible solution", "primal feasible jump detected")
 FEASIBLE = (*PRIMAL_FEASIBLE, "found dual feasible solution", "dual feasible jump detected")
 OUT_OF_TIME = ("maxRuntime exceeded", "SIGTERM signal received")
-LIMITS = (*OUT_OF_TIME, "maxIterations exceeded")
+OUT_OF_ITERATIONS = "maxIterations exceeded"
+LIMITS = (*OUT_OF_TIME, OUT_OF_ITERATIONS)
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,10 @@ class Attempts:
     def output(self) -> Path:
         return self.folder / self.solver.output_name
 
+    @property
+    def _checkpoint(self) -> checkpoints.Checkpoint:
+        return checkpoints.Checkpoint(self.folder / str(self.solver.checkpoint_name))
+
     def _execute(self, name: str, command: Sequence[str]) -> tuple[int, Transcript]:
         transcript = Transcript()
         with (
@@ -99,6 +103,10 @@ class Attempts:
         command = self.solver.command(self.problem, self.folder, threads)
         status, transcript = self._execute("SDPB", command)
         ending = read_ending(self.output)
+        if status and ending.result and ending.result.reason == sdpb_output.OUT_OF_ITERATIONS:
+            # That is no error. Under MPI, a timing run of two iterations leaves its answer first.
+            remove(self.output)
+            ending = Ending(None)
         ending = replace(ending, iterated=bool(transcript.iteration or ending.result))
         if status:
             failure = transcript.failure("sdpb", status)
@@ -131,6 +139,7 @@ class Attempts:
     def _noted(self, ending: Ending, note: checkpoints.Note) -> Ending:
         if ending.result and not ending.failure and ending.result.reason not in sdpb_output.LIMITS:
             replace(note, finished_by=self.method).write(self.folder)
+            self._checkpoint.forget_spares()
         return replace(ending, warm=note.warm)
 
     def run(self, previous: Path | None) -> Ending:
@@ -143,33 +152,23 @@ class Attempts:
             note = checkpoints.Note(None)
             note.write(self.folder)
             return self._noted(self._iterate(), note)
-        checkpoint = checkpoints.Checkpoint(self.folder / self.solver.checkpoint_name)
+        checkpoint = self._checkpoint
         # An optimum lies on the boundary of the cone, where no path to another one begins.
         note = checkpoint.prepare(self._fits(), None if self.problem.target else previous)
-        had_checkpoint, ending = checkpoint.path.exists(), self._iterate()
-        if had_checkpoint and not (ending.iterated or ending.stopped):
-            return self._without(checkpoint, note, ending)
-        return self._noted(ending, note)
-
-    def _without(
-        self, checkpoint: checkpoints.Checkpoint, note: checkpoints.Note, failed: Ending
-    ) -> Ending:
-        """SDPB could not start. Another number of processes, or damage, may be the cause."""
-        _log.warning("trying without the checkpoint %s, as %s", checkpoint.path, failed.failure)
         checkpoint.set_aside()
-        cold = replace(note, warm=False)
-        cold.write(self.folder)
-        ending = self._iterate()
-        if ending.iterated:
-            checkpoint.forget_spare()
-        else:
-            # The cause lies elsewhere, and the checkpoint may hold days of work.
-            note.write(self.folder)
-            checkpoint.put_back()
-        return self._noted(ending, cold)
+        for spare in checkpoint.spares():
+            spare.replace(checkpoint.path)
+            if (ending := self._iterate()).iterated or ending.stopped:
+                return self._noted(ending, note)
+            # Another number of processes, or damage, may be the cause.
+            checkpoint.set_aside()
+            _log.warning("trying without the checkpoint %s, as %s", spare, ending.failure)
+        if not (ending := self._iterate()).iterated:
+            remove(checkpoint.path)  # at most the timings of the blocks
+        return replace(self._noted(ending, note), warm=False)
 
     def run_cold(self) -> Ending:
-        remove(self.folder / str(self.solver.checkpoint_name))
+        self._checkpoint.discard()
         return self.run(None)
 
 

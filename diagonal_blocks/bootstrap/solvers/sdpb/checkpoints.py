@@ -7,6 +7,7 @@ shape or precision makes SDPB crash, so the note says which programs it fits.
 import hashlib
 import shutil
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 
 from diagonal_blocks.errors import InputError
@@ -50,45 +51,55 @@ def shape(path: Path) -> str:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A file in version 1.0, and a folder in the later ones."""
+    """A file in version 1.0, and a folder in the later ones.
+
+    One from which SDPB could not start becomes a spare. It may hold days of work, and the cause
+    may lie elsewhere, so it is kept until the run is finished.
+    """
 
     path: Path
 
-    @property
-    def _spare(self) -> Path:
-        return Path(f"{self.path}.spare")
+    def _spare(self, number: int) -> Path:
+        return Path(f"{self.path}.spare{number or ''}")
+
+    def spares(self) -> list[Path]:
+        """The oldest first."""
+        found = self.path.parent.glob(f"{self.path.name}.spare*")
+        return sorted(found, key=lambda path: (len(path.name), path.name))
 
     def prepare(self, fits: object, previous: Path | None) -> Note:
-        """Keep the checkpoint of an unfinished run, or else take that of the folder `previous`."""
+        """Keep the checkpoints of an unfinished run, or else take that of the folder `previous`."""
         folder, note = self.path.parent, read_note(self.path.parent)
+        copy = Path(f"{self.path}.copy")
+        remove(copy)
         # The first release left checkpoints and no note. They are worth a try.
         usable = note is None or (note.fits == fits and note.finished_by is None)
-        remove(self._spare)
-        if usable and self.path.exists():
+        if usable and (self.path.exists() or self.spares()):
             note = note or Note(fits)
         else:
-            remove(self.path)
-            note = Note(fits, warm=previous is not None and self._copy(previous, fits))
+            self.discard()
+            note = Note(fits, warm=previous is not None and self._copy(previous, fits, copy))
         note.write(folder)
-        if self._spare.exists():
-            self._spare.replace(self.path)
+        if copy.exists():
+            copy.replace(self.path)
         return note
 
-    def _copy(self, previous: Path, fits: object) -> bool:
+    def _copy(self, previous: Path, fits: object, copy: Path) -> bool:
         note, source = read_note(previous), previous / self.path.name
         if note is None or note.fits != fits or not source.exists():
             return False
-        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, self._spare)
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, copy)
         return True
 
     def set_aside(self) -> None:
+        """A spare that was in use gets its number back, since that is the lowest free one."""
         if self.path.exists():
-            self.path.replace(self._spare)
+            self.path.replace(next(p for p in map(self._spare, count()) if not p.exists()))
 
-    def put_back(self) -> None:
-        if self._spare.exists():
-            remove(self.path)
-            self._spare.replace(self.path)
+    def forget_spares(self) -> None:
+        for spare in self.spares():
+            remove(spare)
 
-    def forget_spare(self) -> None:
-        remove(self._spare)
+    def discard(self) -> None:
+        self.forget_spares()
+        remove(self.path)

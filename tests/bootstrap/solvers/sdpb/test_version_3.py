@@ -57,13 +57,13 @@ def test_the_parameter_file_sets_the_precision_and_counts_by_its_contents(tmp_pa
 def test_empty_values_and_options_of_the_converter(tmp_path):
     version_3(tmp_path)
     flags = "--sdpb-option checkpointDir= --sdpb-option writeSolution= --pmp2sdp-option"
-    for option in "maxNumPoles=7", "zip":
+    for option in "outputFormat=json", "zip":
         assert run(arguments(tmp_path, *flags.split(), option)) == 0
     assert (
         runs(tmp_path)[0]["options"].items() >= {"checkpointDir": "", "writeSolution": ""}.items()
     )
     first, second = (entry["options"] for entry in runs(tmp_path, "pmp2sdp"))
-    assert (first["maxNumPoles"], second["zip"]) == ("7", True)
+    assert (first["outputFormat"], second["zip"]) == ("json", True)
     assert not (tmp_path / "run/sdp.ck").exists()
 
 
@@ -128,6 +128,37 @@ def test_a_failure_with_another_cause_does_not_cost_the_checkpoint(tmp_path, cra
     assert "Cholesky" in found.reason
     assert solve(PROBLEM, tmp_path / "run", solver=Sdpb(version_3(tmp_path))).proved
     assert starts(tmp_path)[-1] == 4
+
+
+@pytest.mark.parametrize("iterations", [0, 1])
+@pytest.mark.parametrize("ranks", [4, 2])
+def test_an_interrupted_retry_costs_no_checkpoint(tmp_path, monkeypatch, iterations, ranks):
+    def solver(ranks, **options):
+        return Sdpb(version_3(tmp_path), options, f"{mpirun(tmp_path)} -n {ranks}")
+
+    def interrupt_the_retry(self):
+        is_retry = not (tmp_path / "run/sdp.ck").exists()
+        ending = iterate(self) if iterations or not is_retry else None
+        if is_retry:
+            raise KeyboardInterrupt
+        return ending
+
+    solve(PROBLEM, tmp_path / "run", solver=solver(4, maxIterations=4))
+    iterate = attempts.Attempts._iterate
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(attempts.Attempts, "_iterate", interrupt_the_retry)
+        solve(PROBLEM, tmp_path / "run", solver=solver(2, maxIterations=iterations))
+    assert solve(PROBLEM, tmp_path / "run", solver=solver(ranks)).proved
+    assert starts(tmp_path)[-1] == (4 if ranks == 4 else iterations)
+    assert not list(tmp_path.glob("run/*spare*"))
+
+
+@pytest.mark.parametrize("crash_at", [1, 3])
+def test_a_crash_is_not_hidden_by_the_answer_of_the_timing_run(tmp_path, crash_at):
+    solver = Sdpb(version_3(tmp_path, crash_at=crash_at), launcher=f"{mpirun(tmp_path)} -n 2")
+    reason = solve(PROBLEM, tmp_path / "run", solver=solver).reason
+    assert reason == "sdpb ended with status 1: Error when computing Cholesky decomposition"
+    assert not (tmp_path / "run/out").exists()
 
 
 def test_a_checkpoint_of_unknown_origin_is_refused(tmp_path):

@@ -18,7 +18,7 @@ SWITCHES = {
 VALUES = {
     "sdpb": "sdpDir outDir paramFile checkpointDir initialCheckpointDir precision maxIterations "
     "primalErrorThreshold dualErrorThreshold dualityGapThreshold writeSolution",
-    "pmp2sdp": "input output precision maxNumPoles",
+    "pmp2sdp": "input output precision outputFormat",
 }.get(NAME, "").split()
 ITERATIONS = 9
 ROW = (
@@ -124,16 +124,23 @@ def solve(options, plan):
     start = first_iteration(options.get("initialCheckpointDir", place), layout)
     record(options=options, start=start)
     plan |= plan.get("warm", {}) if start else {}
+    if int(layout[1] or 1) > 1 and not start:  # a silent run that times the blocks
+        write_answer(options, plan, "maxIterations exceeded", 2)
+        save(place, "block_timings", "")
     reason, done = iterate(options, plan, start)
     print(f"-----{reason}-----\n", flush=True)
     if place and ("SIGTERM" in reason or "noFinalCheckpoint" not in options):
         save(place, "checkpoint.json", json.dumps({"layout": layout, "done": done}))
+    write_answer(options, plan, reason, done)
+    sys.exit(signal.SIGTERM if "SIGTERM" in reason else 0)
+
+
+def write_answer(options, plan, reason, done):
     numbers = f"primalObjective = {plan['primal']};\ndualObjective   = 0;\ndualityGap      = 1;\n"
     numbers += f"primalError     = {plan['error']};\ndualError       = 1;\nSolver runtime  = 0;\n"
     save(options["outDir"], "out.txt", f'terminateReason = "{reason}";\n{numbers}')
     y = plan["y"] if done == ITERATIONS else ["0", "0"]
     save(options["outDir"], "y.txt", "2 1\n" + "\n".join(y) + "\n\n")
-    sys.exit(signal.SIGTERM if "SIGTERM" in reason else 0)
 
 
 if __name__ == "__main__":
