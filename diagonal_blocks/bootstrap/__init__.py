@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
     from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
     from diagonal_blocks.bootstrap.searches.islands import Island, island
+    from diagonal_blocks.bootstrap.searches.overlays import draw
     from diagonal_blocks.bootstrap.searches.scanning import Scan, scan
     from diagonal_blocks.bootstrap.searches.solving import solve
     from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
@@ -50,6 +51,7 @@ __all__ = [
     "System",
     "bisect",
     "certify",
+    "draw",
     "island",
     "load_problem",
     "o_n",
@@ -75,6 +77,7 @@ _LAZY = {
     "Spectrum": "searches.extremal",
     "bisect": "searches.bisection",
     "certify": "sources",
+    "draw": "searches.overlays",
     "island": "searches.islands",
     "scan": "searches.scanning",
     "solve": "searches.solving",

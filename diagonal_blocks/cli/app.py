@@ -30,6 +30,7 @@ COMMANDS = {
     "bisect": "bisect",
     "scan": "scan",
     "island": "island",
+    "draw": "draw",
     "certify": "certify",
     "spectrum": "spectrum",
 }

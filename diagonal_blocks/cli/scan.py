@@ -100,7 +100,7 @@ def scan(
         --sector even --spin 0 --between 1 1.8 --width 0.001 -o kink --plot kink.png
     """
     from diagonal_blocks import bootstrap
-    from diagonal_blocks.bootstrap.reports.pictures import drawn_names
+    from diagonal_blocks.bootstrap.reports.layers import drawn_names
     from diagonal_blocks.bootstrap.searches.captions import caveats_json
     from diagonal_blocks.bootstrap.searches.points import UNANSWERED
     from diagonal_blocks.bootstrap.searches.ranges import read_axes

@@ -1,180 +1,262 @@
-"""Pictures of scans and islands. A filled mark is proved, a hollow one is not."""
+"""Pictures of scans and islands. Only marks are claims: lines and shading guide the eye."""
 
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-from diagonal_blocks.display import figures
+from diagonal_blocks.display.lettering import wrapped
+from diagonal_blocks.display.point_marks import BLUE, DARK, draw_marks, kind_of, separated
+from diagonal_blocks.display.sheet import SIZE, Lettering, Output, Sheet, Spot, new_sheet
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Line = Sequence[tuple[float, ...] | None]  # a closed line, with holes
-Output = str | os.PathLike[str] | None
-
-_BLUE, _RED, _ORANGE = "#1f6fb4", "#c8382d", "#e69f00"
-_STYLES: dict[str, dict[str, Any]] = {
-    "allowed, proved": {"marker": "o", "color": _BLUE, "markersize": 4},
-    "allowed, not proved": {"marker": "o", "color": _BLUE, "markerfacecolor": "none"},
-    "excluded, proved": {"marker": "x", "color": _RED, "markersize": 5},
-    "excluded, not proved": {"marker": "X", "color": _RED, "markerfacecolor": "none"},
-    "undecided": {"marker": "D", "color": _ORANGE, "markerfacecolor": "none"},
-}
-_SYMBOLS = {
-    "d": "$d$",
-    "n": "$N$",
-    "delta_phi": r"$\Delta_\phi$",
-    "delta_sigma": r"$\Delta_\sigma$",
-    "delta_epsilon": r"$\Delta_\epsilon$",
-    "lambda^2": r"$\lambda^2$",
-    "mu^2": r"$\mu^2$",
-    "C_T/C_free": r"$C_T / C_\mathrm{free}$",
-}
+# Told apart by most colour-blind readers and, with their dashes, in grey print.
+COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#555555"
+_DASHES = "-", "--", "-.", ":"
+_SHADE = 0.16
+_GUIDE = "allowed side; line and shade are a guide"
+_LEVELS = {"excluded": 0, "allowed": 2}  # of a strip; any other verdict lies between them
 
 
 class Dot(NamedTuple):
     """A point. With a bound or a bisection, `inner` is the allowed value and `outer` the bound."""
 
-    place: tuple[float, ...]
+    place: Spot
     verdict: str
     proved: bool
     inner: float | None = None
     outer: float | None = None
+    outer_proved: bool = False
 
     @property
-    def kind(self) -> str:
-        return _kind(self.verdict, self.proved)
+    def mark(self) -> tuple[str, Spot]:
+        return kind_of(self.verdict, self.proved), self.place
 
 
 class Height(NamedTuple):
-    """The quantity that is bounded, and whether from above."""
+    """The quantity that is bounded, and whether from above.
+
+    Unless `is_bound`, only the value itself is excluded, and nothing is known beyond it.
+    """
 
     name: str
     is_upper: bool
+    is_bound: bool = True
+
+    def kind(self, dot: Dot) -> str:
+        return kind_of("bound" if self.is_bound else "excluded", dot.outer_proved)
 
 
-def _kind(verdict: str, proved: bool) -> str:
-    return verdict if verdict == "undecided" else f"{verdict}, {'' if proved else 'not '}proved"
+class Layer(NamedTuple):
+    """One run. An island has `pairs`, (allowed, excluded), and if it closes an `outline`."""
+
+    label: str
+    dots: Sequence[Dot]
+    height: Height | None = None
+    pairs: Sequence[tuple[Dot, Dot]] | None = None
+    outline: Sequence[Sequence[Spot]] = ()
 
 
-def _label(name: str) -> str:
-    """A sector's name is the user's text, and must not be read as a formula."""
-    return _SYMBOLS.get(name) or name.replace("$", r"\$")
+class Pen(NamedTuple):
+    """How one layer is drawn. A layer that is alone has no `own` colour."""
+
+    number: int
+    own: str | None
+
+    @property
+    def line(self) -> dict[str, Any]:
+        dashes = _DASHES[self.number % len(_DASHES)]
+        return {"color": self.own or DARK, "linewidth": 1.1, "linestyle": dashes}
+
+    @property
+    def shade(self) -> dict[str, Any]:
+        return {"facecolor": self.own or BLUE, "alpha": _SHADE, "linewidth": 0}
 
 
-def _blank(names: Sequence[str], title: str, path: Output) -> tuple["Figure", "Axes"]:
-    figures.check_output(Path("any.png" if path is None else path))
-    from diagonal_blocks.display.notebook_figure import NotebookFigure
+def _swatch(pen: Pen) -> Any:
+    from matplotlib.colors import to_rgba
+    from matplotlib.patches import Patch
 
-    figure = NotebookFigure(figsize=(6.4, 4.8 if names[1:] else 2.4), layout="constrained")
-    axes = figure.add_subplot()
-    axes.set_title(title, fontsize=11, parse_math=False)
-    for axis, name in zip((axes.xaxis, axes.yaxis), names, strict=False):
-        axis.set_label_text(_label(name), fontsize=12)
-    axes.ticklabel_format(useOffset=False)
-    return figure, axes
+    face, line = to_rgba(pen.own or BLUE, _SHADE), pen.line
+    return Patch(facecolor=face, edgecolor=line["color"], linestyle=line["linestyle"])
 
 
-def _finished(figure: "Figure", axes: "Axes", path: Output) -> "Figure":
-    if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
-    if path is not None:
-        figures.save(figure, Path(path))
-    return figure
+def _explain_guide(sheet: Sheet, pen: Pen) -> None:
+    sheet.legend.setdefault(_GUIDE, _swatch(Pen(0, pen.own and DARK)))
 
 
-def _mark(axes: "Axes", marks: Sequence[tuple[str, Sequence[float]]], **options: Any) -> None:
-    """Each kind gets one entry in the legend, however often it is drawn."""
-    for kind, style in _STYLES.items():
-        if places := [place for each, place in marks if each == kind]:
-            label = None if kind in axes.get_legend_handles_labels()[1] else kind
-            axes.plot(*zip(*places, strict=True), linestyle="", label=label, **style, **options)
+def _bars(sheet: Sheet, ends: Sequence[tuple[Spot, Spot]], proved: bool, pen: Pen) -> None:
+    """Each joins an allowed value and an excluded one."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    if ends:
+        style: dict[str, Any] = {"linewidth": 1.6, "linestyle": "-" if proved else ":"}
+        text = f"from allowed to excluded, {'proved' if proved else 'one end not proved'}"
+        bars = LineCollection(ends, color=pen.line["color"], capstyle="round", label=text, **style)
+        sheet.axes.add_collection(bars, autolim=False)
+        sheet.legend.setdefault(text, Line2D([], [], color=DARK, **style))
 
 
-def _strip(axes: "Axes", dots: Sequence[Dot]) -> None:
-    levels = ["excluded", "undecided", "allowed"]
-    _mark(axes, [(dot.kind, (*dot.place, levels.index(dot.verdict))) for dot in dots])
-    axes.set_yticks(range(len(levels)), levels)
-    axes.set(ylim=(-0.5, 2.5), ylabel="verdict")
+def _strip(sheet: Sheet, layer: Layer, pen: Pen, count: int) -> None:
+    shift = 0.7 * ((count - 1) / 2 - pen.number) / count
+    marks = [(d.mark[0], (*d.place, _LEVELS.get(d.verdict, 1) + shift)) for d in layer.dots]
+    draw_marks(sheet, marks, pen.own)
+    sheet.axes.set_yticks(range(3), ["excluded", "neither", "allowed"])
+    sheet.axes.set_ylim(-0.5, 2.5)
 
 
-def _curve(axes: "Axes", dots: Sequence[Dot], height: Height) -> None:
-    marks = [
-        (_kind(verdict, proved), (*dot.place, value))
-        for dot in dots
-        # Only a checker excludes, so the outer value is proved even if the inner one is not.
-        for verdict, value, proved in [
-            ("allowed", dot.inner, dot.proved),
-            ("excluded", dot.outer, True),
-        ]
-        if value is not None
-    ]
+def _curve(sheet: Sheet, layer: Layer, height: Height, pen: Pen) -> None:
+    """The line breaks at a point without a bound."""
+    axes, dots = sheet.axes, sorted(layer.dots, key=lambda dot: dot.place)
     x = [dot.place[0] for dot in dots]
     y = [math.nan if dot.outer is None else dot.outer for dot in dots]
-    _mark(axes, marks, zorder=3)
-    if marks:
-        axes.plot(x, y, color="0.25", linewidth=1, label="line between points, not proved")
-        limits = axes.get_ylim()
-        axes.fill_between(x, y, limits[not height.is_upper], color=_BLUE, alpha=0.12, linewidth=0)
-        axes.set_ylim(limits)
-    # A point without a value has no height: it is a vertical line, marked on the axis.
-    bare = [(dot.kind, (*dot.place, 0.0)) for dot in dots if dot.outer is None]
-    for kind, (place, _) in bare:
-        axes.axvline(place, color=_STYLES[kind]["color"], linewidth=0.8, linestyle=":")
-    _mark(axes, bare, transform=axes.get_xaxis_transform(), clip_on=False)
+    bounds = [(height.kind(dot), (*dot.place, dot.outer)) for dot in dots if dot.outer is not None]
+    draw_marks(sheet, bounds, pen.own, min(3.5, max(1.5, SIZE[0] / len(dots) / 2)))
+    if any(math.isfinite(a + b) for a, b in pairwise(y)):
+        axes.plot(x, y, **pen.line)
+        axes.fill_between(x, y, axes.get_ylim()[not height.is_upper], **pen.shade)
+        _explain_guide(sheet, pen)
+    for proved in True, False:
+        ends = [
+            ((*dot.place, dot.inner), (*dot.place, dot.outer))
+            for dot in dots
+            if dot.inner is not None and dot.outer is not None and dot.proved == proved
+        ]
+        seen = [pair for pair in ends if math.dist(*sheet.on_page(pair)) > 3]
+        _bars(sheet, seen, proved, pen)
+    _without_height(sheet, [dot for dot in dots if dot.outer is None], height, pen)
 
 
-def _coloured(figure: "Figure", axes: "Axes", dots: Sequence[Dot], height: Height) -> None:
+def _without_height(sheet: Sheet, dots: Sequence[Dot], height: Height, pen: Pen) -> None:
+    """Each is a vertical line. Its mark is at the edge where the bound has left the picture."""
+    marks = []
+    for dot in dots:
+        edge = 0.03 * (1 + pen.number)
+        is_high = dot.verdict == ("unbounded" if height.is_upper else "excluded")
+        marks.append((dot.mark[0], (*dot.place, 1 - edge if is_high else edge)))
+        sheet.axes.axvline(dot.place[0], color="0.7", linewidth=0.6, linestyle=":")
+    draw_marks(sheet, marks, pen.own, 5, transform=sheet.axes.get_xaxis_transform())
+
+
+def _grid(dots: Sequence[Dot]) -> tuple[list[float], list[float]]:
+    return sorted({dot.place[0] for dot in dots}), sorted({dot.place[1] for dot in dots})
+
+
+def _mark_size(dots: Sequence[Dot]) -> float:
+    counts = map(len, _grid(dots))
+    return min(4.5, *(0.6 * side / count for side, count in zip(SIZE, counts, strict=True)))
+
+
+def _shade_grid(sheet: Sheet, dots: Sequence[Dot], pen: Pen) -> bool:
+    """Halfway between allowed and excluded points, and in no cell with another kind of corner."""
+    import numpy as np
+
+    x, y = _grid(dots)
+    known = {dot.place: {"excluded": 0, "allowed": 1}.get(dot.verdict, np.nan) for dot in dots}
+    values = np.ma.masked_invalid([[known.get((a, b), np.nan) for a in x] for b in y])
+    if min(values.shape) < 2 or 1 not in known.values():
+        return False
+    sheet.axes.contourf(x, y, values, [0.5, 2], colors=[pen.own or BLUE], alpha=_SHADE)
+    if 0 in known.values():
+        line = {f"{key}s": [value] for key, value in pen.line.items()}
+        sheet.axes.contour(x, y, values, [0.5], **line)
+    return True
+
+
+def _shade_island(sheet: Sheet, outline: Sequence[Sequence[Spot]], pen: Pen) -> bool:
+    """The ring of a hole runs the other way round, and so stays unshaded."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    rings = [Path([*ring, ring[0]], closed=True) for ring in outline]
+    for ring in rings:
+        sheet.axes.plot(*zip(*ring.vertices, strict=True), **pen.line)  # type: ignore[misc]
+    if rings:
+        sheet.axes.add_patch(PathPatch(Path.make_compound_path(*rings), **pen.shade))
+    return bool(rings)
+
+
+def _neighbours(dots: Sequence[Dot]) -> list[tuple[Dot, Dot]]:
+    """The allowed and excluded points that are next to each other on a grid."""
+    pairs = []
+    for k in 0, 1:
+        for one, other in pairwise(sorted(dots, key=lambda dot: (dot.place[k], dot.place))):
+            is_edge = {one.verdict, other.verdict} == {"allowed", "excluded"}
+            pairs += [(one, other)] * (is_edge and one.place[k] == other.place[k])
+    return pairs
+
+
+def _plane(sheet: Sheet, layer: Layer, pen: Pen) -> None:
+    """Among several runs, a shaded region shows only the points that fix its edge."""
+    dots, pairs = layer.dots, layer.pairs
+    if pairs is None:
+        size, pairs, is_shaded = _mark_size(dots), _neighbours(dots), _shade_grid(sheet, dots, pen)
+    else:
+        size, is_shaded = 4, _shade_island(sheet, layer.outline, pen)
+    if is_shaded and pairs and pen.own:
+        dots = [dot for dot in dots if dot.verdict not in ("allowed", "excluded")]
+        for proved in True, False:
+            ends = [(a.place, b.place) for a, b in pairs if (a.proved and b.proved) == proved]
+            _bars(sheet, ends, proved, pen)
+    if dots:
+        draw_marks(sheet, separated(sheet, [dot.mark for dot in dots], size), pen.own, size)
+    if is_shaded:
+        _explain_guide(sheet, pen)
+
+
+def _coloured(sheet: Sheet, dots: Sequence[Dot], height: Height) -> None:
+    """A bound over a plane. One that is not proved has a hollow mark on it."""
+    size = _mark_size(dots)
     if valued := [(*dot.place, dot.outer) for dot in dots if dot.outer is not None]:
         x, y, values = zip(*valued, strict=True)
-        shown = axes.scatter(x, y, c=values, marker="s", s=min(120, 30_000 / len(dots)))
-        side = "upper" if height.is_upper else "lower"
-        figure.colorbar(shown, label=f"proved {side} bound: {_label(height.name)}")
-    _mark(axes, [(dot.kind, dot.place) for dot in dots if dot.outer is None])
+        shown = sheet.axes.scatter(x, y, c=values, marker="s", s=min(3 * size, 2 * size**2) ** 2)
+        proved = "proved " * all(dot.outer_proved for dot in dots if dot.outer is not None)
+        side = f"{'upper' if height.is_upper else 'lower'} bound"
+        label = f"{height.name}: {proved}{side if height.is_bound else 'excluded, beside allowed'}"
+        sheet.axes.figure.colorbar(shown, label=wrapped(label, 44))
+    marks = [
+        dot.mark if dot.outer is None else (height.kind(dot), dot.place)
+        for dot in dots
+        if not dot.outer_proved
+    ]
+    draw_marks(sheet, marks, None, size)
 
 
-def draw_scan(
-    names: Sequence[str], dots: Sequence[Dot], height: Height | None, title: str, path: Output
-) -> "Figure":
-    """Verdicts on a line or in a plane; a bound as a curve, or as a colour in a plane."""
-    figure, axes = _blank([*names, height.name] if height else names, title, path)
-    if height is None and names[1:]:
-        _mark(axes, [(dot.kind, dot.place) for dot in dots])
-    elif height is None:
-        _strip(axes, dots)
-    elif names[1:]:
-        _coloured(figure, axes, dots, height)
-    else:
-        _curve(axes, dots, height)
-    return _finished(figure, axes, path)
+def _held(layer: Layer) -> list[Spot]:
+    """What the view must hold. Excluded points far from an island may lie outside it."""
+    dots = layer.dots
+    if layer.pairs is not None:
+        near = [dot.place for dot in dots if dot.verdict != "excluded"]
+        near += [spot for ring in layer.outline for spot in ring]
+        near += [] if layer.outline else [outer.place for _, outer in layer.pairs]
+        return near if near[1:] else [dot.place for dot in dots]
+    ends = [(*dot.place, end) for dot in dots for end in (dot.inner, dot.outer) if end is not None]
+    return [dot.place for dot in dots] + ends
 
 
-def draw_island(
-    names: Sequence[str],
-    dots: Sequence[Dot],
-    start: Dot,
-    lines: Sequence[Line],
-    title: str,
-    path: Output,
-) -> "Figure":
-    """The view holds the region with a margin. Excluded points far from it may lie outside."""
-    figure, axes = _blank(names, title, path)
-    for number, line in enumerate(lines):
-        x, y = zip(*(place or (math.nan, math.nan) for place in [*line, line[0]]), strict=True)
-        label = None if number else "line between points, not proved"
-        axes.plot(x, y, color="0.25", linewidth=1, label=label)
-        if len(lines) == 1 and None not in line:
-            axes.fill(x, y, color=_BLUE, alpha=0.12, linewidth=0)
-    _mark(axes, [(dot.kind, dot.place) for dot in dots])
-    axes.plot(
-        *start.place, "*", color="gold", markeredgecolor="black", markersize=12, label="start"
-    )
-    held = [dot.place for dot in dots if dot.verdict != "excluded"]
-    held += [place for line in lines for place in line if place]
-    for limits, values in zip(("xlim", "ylim"), zip(*held, strict=True), strict=False):
-        if margin := (max(values) - min(values)) / 8:
-            axes.set(**{limits: (min(values) - margin, max(values) + margin)})
-    return _finished(figure, axes, path)
+def axis_count(layer: Layer) -> int:
+    """1 for a strip of verdicts, 2 for a curve or a plane, and 3 for a bound over a plane."""
+    return len(layer.dots[0].place) + (layer.height is not None)
+
+
+def draw_layers(layers: Sequence[Layer], lettering: Lettering, path: Output) -> "Figure":
+    """The layers have the same `axis_count`, and one that has 3 is alone."""
+    count = axis_count(layers[0])
+    with new_sheet(lettering, 1.5 if count == 1 else SIZE[1] / 72, path) as sheet:
+        margin = 0.05 if all(layer.pairs is None for layer in layers) else 0.1
+        sheet.hold([spot for layer in layers for spot in _held(layer)], margin)
+        for number, layer in enumerate(layers):
+            pen = Pen(number, COLOURS[number] if layers[1:] else None)
+            sheet.runs += [(layer.label, _swatch(pen))] * bool(layer.label)
+            if count == 1:
+                _strip(sheet, layer, pen, len(layers))
+            elif layer.height is None:
+                _plane(sheet, layer, pen)
+            elif count == 2:
+                _curve(sheet, layer, layer.height, pen)
+            else:
+                _coloured(sheet, layer.dots, layer.height)
+    return cast("Figure", sheet.axes.figure)

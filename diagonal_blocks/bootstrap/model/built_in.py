@@ -96,7 +96,9 @@ def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> Sys
     origin = Origin(
         "o(n)",
         o_n,
-        externals=(External("phi", "a real scalar primary in the vector representation"),),
+        externals=(
+            External("phi", "a real scalar primary in the vector representation", "vector"),
+        ),
         contents={
             name: Content(f"the {more}{name} part of phi x phi", ("lambda_phi_phi",))
             for name, more in parts.items()
@@ -139,8 +141,8 @@ def z2_mixed(
         "z2-mixed",
         z2_mixed,
         externals=(
-            External("sigma", "an odd real scalar primary"),
-            External("epsilon", "an even real scalar primary"),
+            External("sigma", "an odd real scalar primary", "odd"),
+            External("epsilon", "an even real scalar primary", "even"),
         ),
         contents={
             "even": Content("sigma x sigma or epsilon x epsilon", coefficients),

@@ -19,6 +19,7 @@ class External(NamedTuple):
 
     name: str
     words: str
+    rep: str = ""  # its representation in a word or two, such as "odd"
 
     @property
     def parameter(self) -> str:

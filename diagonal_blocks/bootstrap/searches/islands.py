@@ -68,9 +68,11 @@ class Island:
     # The pairs of each ring, with None for an outer point that could not be solved.
     _rings: tuple[tuple[tuple[Point, Point | None], ...], ...] = field(default=(), compare=False)
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw the points and the line between them, and save it if there is a ``path``."""
-        return pictures.draw_island(self, path)
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, **options: Unpack[pictures.PictureOptions]
+    ) -> "Figure":
+        """Draw the points and, if the island closes, a line between them, as ``draw`` does."""
+        return pictures.draw_runs([self], path, **options)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         rows = []

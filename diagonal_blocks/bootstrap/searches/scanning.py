@@ -65,9 +65,11 @@ class Scan:
     def proved(self) -> bool:
         return all(point.proved for point in self.points)
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw a scan over one or two names, and save it if there is a ``path``."""
-        return pictures.draw_scan(self, path)
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, **options: Unpack[pictures.PictureOptions]
+    ) -> "Figure":
+        """Draw a scan over one or two names, as ``draw`` does."""
+        return pictures.draw_runs([self], path, **options)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         proved, count = sum(point.proved for point in self.points), len(self.points)

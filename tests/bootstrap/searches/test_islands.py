@@ -63,7 +63,7 @@ def test_a_closed_island(region, tmp_path):
     assert header == [*NAMES, "proved", "verdict"]
     assert [[float(x) for x in row[:2]] for row in rows] == sorted(asked)
     figure = found.plot(tmp_path / "island.pdf")
-    assert {"allowed, proved", "excluded, proved", "start"} < legend(figure)
+    assert {"allowed, proved", "excluded, proved"} < legend(figure)
     assert figure.axes[0].get_xlim() == pytest.approx((0.975, 1.025), abs=0.004)
     asked.clear()
     assert island(START, tmp_path, vary=NAMES, resolution="0.1") == found and asked == []

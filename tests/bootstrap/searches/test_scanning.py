@@ -82,7 +82,7 @@ def test_a_grid_has_the_verdicts_of_single_solves_in_a_fixed_order(tmp_path):
     assert pickle.loads(pickle.dumps(found)) == found
     assert repr(found).startswith("4 of 4 points proved") and "4 of 4" in found._repr_html_()
     figure = found.plot(tmp_path / "plot.svg")
-    assert legend(figure) == {"allowed, proved", "excluded, proved"}
+    assert legend(figure) > {"allowed, proved", "excluded, proved"}
     assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == (r"$\Delta_\phi$", "$d$")
 
 
@@ -96,7 +96,7 @@ def test_bisections_go_on_past_a_point_that_fails(tmp_path):
     for end in "allowed", "excluded":
         problem = PROBLEM.with_parameters(delta_phi="0.51").with_gap("even", 0, getattr(first, end))
         assert solve(problem).verdict == end
-    assert {"undecided", "allowed, proved", "excluded, proved"} < legend(found.plot())
+    assert {"undecided", "bound, proved"} < legend(found.plot())
     assert builtin(tmp_path, {"delta_phi": "0.51:0.51:1", "d": "3:3:1"}, **BISECT).points == (
         first,
     )
