@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
     from diagonal_blocks.bootstrap.solvers.solution import Solution
     from diagonal_blocks.bootstrap.sources import certify
+    from diagonal_blocks.bootstrap.symmetry.building import from_group
 
 
 __all__ = [
@@ -52,6 +53,7 @@ __all__ = [
     "bisect",
     "certify",
     "draw",
+    "from_group",
     "island",
     "load_problem",
     "o_n",
@@ -78,6 +80,7 @@ _LAZY = {
     "bisect": "searches.bisection",
     "certify": "sources",
     "draw": "searches.overlays",
+    "from_group": "symmetry.building",
     "island": "searches.islands",
     "scan": "searches.scanning",
     "solve": "searches.solving",

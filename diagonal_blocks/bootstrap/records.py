@@ -116,7 +116,12 @@ def _as_written(record: Mapping[str, Any], spelling: Mapping[str, str]) -> Syste
 
 
 def _of_kind(kind: str, arguments: Mapping[str, Any]) -> System:
-    return KINDS[kind](**arguments)
+    if kind != "group":
+        return KINDS[kind](**arguments)
+    # Imported here, so that other problems start quickly.
+    from diagonal_blocks.bootstrap.symmetry.building import group_system
+
+    return group_system(**arguments)
 
 
 def problem_from_record(record: Mapping[str, Any]) -> Problem:

@@ -27,6 +27,7 @@ _SYSTEMS = {
     "single": (("delta_phi",), ()),
     "o(n)": (("n", "delta_phi"), ()),
     "z2-mixed": (("delta_sigma", "delta_epsilon"), ()),
+    "group": (("group",), ("n",)),
 }
 _HOMES = {"isolate_externals": "[system]", "direction": "[objective]", "twist": "a [[gap]]"}
 # Characters that word processors and web pages put in place of plain ones.
@@ -88,7 +89,7 @@ def _table(
             raise _unknown("key", typed, [*required, *optional], where)
         if key not in table:
             table[key] = item
-        elif key in ("gap", "operator"):
+        elif key in (*_LISTS, "external"):
             table[key] = _as_list(table[key]) + _as_list(item)
         else:
             raise InputError(f"the key {key!r} appears twice {where}")
@@ -123,8 +124,22 @@ def _entry(value: object, name: str, number: int) -> dict[str, Any]:
     return table
 
 
+def _move_externals(document: dict[str, Any]) -> None:
+    """The external operators are part of a system from a group, and of no other."""
+    listed, system = _as_list(document.pop("external", [])), document["system"]
+    if system["kind"] == "group":
+        system["external"] = [
+            _table(each, f"in [[external]] number {number}", ("name", "rep", "delta"))
+            for number, each in enumerate(listed, start=1)
+        ]
+        if not isinstance(system["group"], str):
+            raise InputError(f'group is a name such as "O(3)", not {system["group"]!r}')
+    elif listed:
+        raise InputError(f'[[external]] is for kind = "group", not for {system["kind"]}')
+
+
 def _document(text: str) -> dict[str, Any]:
-    optional = (*_SETTINGS, *_LISTS, "objective", "parameters")
+    optional = (*_SETTINGS, *_LISTS, "objective", "parameters", "external")
     document = _table(_parse(text), "at the top of the file", _REQUIRED, optional)
     for name, kinds, common in (
         ("system", _SYSTEMS, "isolate_externals"),
@@ -132,6 +147,7 @@ def _document(text: str) -> dict[str, Any]:
     ):
         if name in document:
             document[name] = _table_of_kind(document[name], f"in [{name}]", kinds, common)
+    _move_externals(document)
     if not isinstance(names := document.get("parameters", {}), dict):
         raise InputError(f"[parameters] is one table of names and values, not {names!r}")
     if misplaced := [name for name in names if name.strip().lower() in _SETTINGS]:

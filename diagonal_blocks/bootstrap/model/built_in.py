@@ -7,15 +7,19 @@ Our blocks are positive on the diagonal for every spin, so an operator enters âŸ
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
+from flint import fmpq
+
 from diagonal_blocks.arithmetic.numbers import exact_text, rational
 from diagonal_blocks.bootstrap.model.expressions import Value, read_value, value_text
 from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.origin import (
     CENTRAL_CHARGE,
+    CURRENT_CENTRAL_CHARGE,
     Content,
     External,
     Origin,
     central_charge,
+    current_central_charge,
 )
 from diagonal_blocks.bootstrap.model.sector import Sector
 from diagonal_blocks.bootstrap.model.system import System
@@ -103,7 +107,10 @@ def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> Sys
             name: Content(f"the {more}{name} part of phi x phi", ("lambda_phi_phi",))
             for name, more in parts.items()
         },
-        charges={CENTRAL_CHARGE: central_charge("singlet", [_PHI])},
+        charges={
+            CENTRAL_CHARGE: central_charge("singlet", [_PHI]),
+            CURRENT_CENTRAL_CHARGE: current_central_charge("antisymmetric", [fmpq(1)], fmpq(1)),
+        },
         symmetry=f"O({value_text(rank)})",
         is_group=isinstance(rank, str) or rank.q == 1,
         convention="in <phi_i phi_j phi_k phi_l>, lambda^2 multiplies d_ij d_kl for a singlet, "

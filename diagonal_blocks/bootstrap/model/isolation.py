@@ -35,7 +35,7 @@ def with_externals(
     """
     alone, stated = [group[0] for group in groups if len(group) == 1], list[Operator]()
     for each in externals:
-        has_ratios = system.sector(each.sector).size > 1
+        has_ratios = system.size_at(each.sector, each.spin) > 1
         same = [other for other in alone if same_place(each, other)]
         with_ope = [other for other in same if other.ope and other not in stated and has_ratios]
         stated.append(with_ope[0] if with_ope else replace(each, ope=None))

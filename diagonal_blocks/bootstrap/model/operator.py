@@ -14,7 +14,9 @@ from diagonal_blocks.limits import MAX_SPIN
 
 
 def sector_name(value: object) -> str:
-    """Names of sectors keep their letter case, and lose surrounding spaces."""
+    """Names of sectors keep their letter case, and lose surrounding spaces. A charge is one."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"a sector's name is a word, not {value!r}")
     return value.strip()

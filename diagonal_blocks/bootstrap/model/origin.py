@@ -27,10 +27,17 @@ class External(NamedTuple):
 
 
 class Content(NamedTuple):
-    """The `products` in which a sector occurs, and a name for each of its OPE coefficients."""
+    """The `products` in which a sector occurs, and a name for each of its OPE coefficients.
+
+    A sector of all spins may have others `at_odd_spin`. Its further rows are zero at that parity.
+    """
 
     products: str
     coefficients: tuple[str, ...]
+    at_odd_spin: tuple[str, ...] = ()
+
+    def at(self, spin: int) -> tuple[str, ...]:
+        return self.at_odd_spin if spin % 2 and self.at_odd_spin else self.coefficients
 
 
 class Charge(NamedTuple):
@@ -75,3 +82,16 @@ def central_charge(sector: str, ward: Sequence[Value], square: Value = fmpq(1)) 
     tensor = Operator(sector, 2, "d", ope=ward if ward[1:] else None)
     numerator = square if ward[1:] else f"({square})*({ward[0]})*({ward[0]})"
     return Charge("C_T/C_free", "the stress tensor", meaning, tensor, numerator)
+
+
+def current_central_charge(sector: str, ward: Sequence[fmpq], square: fmpq) -> Charge:
+    """For a current with λ² = `square` (w, w) (d/2 - 1) C_J,free/C_J."""
+    meaning = (
+        "C_J is the coefficient of the current's two-point function and C_J,free that of a "
+        "vector of free real scalars"
+    )
+    current = Operator(sector, 1, "d - 1", ope=ward if ward[1:] else None)
+    factor = square if ward[1:] else square * ward[0] ** 2
+    return Charge(
+        "C_J/C_J,free", "the conserved current", meaning, current, f"({factor})*(d/2 - 1)"
+    )

@@ -8,7 +8,7 @@ from flint import fmpq
 from diagonal_blocks.bootstrap.model.assumptions import Gap, read_spins, spin_set
 from diagonal_blocks.bootstrap.model.isolation import Group
 from diagonal_blocks.bootstrap.model.operator import Operator
-from diagonal_blocks.bootstrap.model.origin import CHARGES
+from diagonal_blocks.bootstrap.model.origin import CHARGES, CURRENT_CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.sector import PARITIES, Sector
 from diagonal_blocks.bootstrap.model.statement import Side, Spins
 from diagonal_blocks.bootstrap.model.system import System
@@ -93,6 +93,10 @@ def placed_objective(objective: object, system: System, d: fmpq) -> Operator | s
         raise InputError(f"{kind} is known for an O(N) symmetry, and not for {system.name}")
     if d == 1:
         raise InputError("there is no central charge in d = 1, which has no conserved current")
+    if kind == CURRENT_CENTRAL_CHARGE and d <= 2:
+        raise InputError(
+            f"{kind} needs d > 2: only there do free scalars have a C_J to compare with"
+        )
     return kind
 
 

@@ -162,9 +162,14 @@ class System:
             if any(is_component(order, sign, m) for sign in present)
         )
 
+    def size_at(self, sector: str, spin: int) -> int:
+        """The number of OPE coefficients. From a group, one parity of spin may have fewer."""
+        found = self.sector(sector)
+        return len(self.origin.contents[found.name].at(spin)) if self.origin else found.size
+
     def ope_matrix(self, operator: Operator) -> tuple[tuple[fmpq, ...], ...]:
         """The matrix M of λ = M μ: the operator's ``ope``, or else the unit matrix."""
-        size = self.sector(operator.sector).size
+        size = self.size_at(operator.sector, operator.spin)
         if operator.ope is None:
             return tuple(tuple(fmpq(int(i == j)) for j in range(size)) for i in range(size))
         if len(operator.ope) != size:
@@ -180,7 +185,7 @@ class System:
 
     def require_direction(self, operator: Operator, role: str) -> None:
         if self.freedom(operator) != 1:
-            size = self.sector(operator.sector).size
+            size = self.size_at(operator.sector, operator.spin)
             raise InputError(
                 f"{role} has {size} OPE coefficients in sector {operator.sector!r}: "
                 f"give their ratios, as in ope = {[1] * size}"
@@ -189,7 +194,7 @@ class System:
     def operator_entry(self, operator: Operator, row: int, column: int) -> tuple[Combination, ...]:
         """Entry (row, column) of Mᵀ V M in every equation, with (-1)^ℓ evaluated."""
         ope, sector = self.ope_matrix(operator), self.sector(operator.sector)
-        pairs = [(i, j) for i in range(sector.size) for j in range(sector.size)]
+        pairs = [(i, j) for i in range(len(ope)) for j in range(len(ope))]
         return tuple(
             sum(
                 (matrix[i][j] * (ope[i][row] * ope[j][column]) for i, j in pairs), Combination()

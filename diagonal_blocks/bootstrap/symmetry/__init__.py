@@ -1,0 +1,1 @@
+"""Crossing equations from a symmetry group. docs/symmetry.md has the method."""
