@@ -58,7 +58,7 @@ def _expression(text: str, what: str, as_number: InputError) -> Value:
 
 
 def names_in(value: Value) -> list[str]:
-    steps = _steps(value) if isinstance(value, str) else ()
+    steps = steps_of(value) if isinstance(value, str) else ()
     return [step for step in steps if isinstance(step, str) and step not in _OPERATIONS]
 
 
@@ -71,7 +71,7 @@ def evaluate(value: Value, names: Mapping[str, fmpq], what: str = "an expression
     if not isinstance(value, str):
         return value
     known, stack = {name.lower(): number for name, number in names.items()}, list[fmpq]()
-    for step in _steps(value):
+    for step in steps_of(value):
         if not isinstance(step, str):
             stack.append(step)
         elif step in _OPERATIONS:
@@ -102,7 +102,7 @@ def _at(value: str, known: Mapping[str, fmpq]) -> str:
 
 
 @lru_cache(maxsize=256)
-def _steps(text: str) -> tuple[Value, ...]:
+def steps_of(text: str) -> tuple[Value, ...]:
     """Numbers, names and operations, each operation after its two operands."""
     if len(text) > MAX_LENGTH:
         raise LimitError(f"an expression is longer than the limit of {MAX_LENGTH} characters")
