@@ -62,13 +62,14 @@ def certify(
 ) -> Certificate | AllowedCertificate:
     """Prove or refute, against the true blocks, that a functional excludes or bounds.
 
-    ``source`` is the folder that ``solve`` left, or a certificate saved as JSON. With
+    ``source`` is the folder of ``solve``, ``bisect``, ``scan`` or ``island``, of which every proof
+    and the table are checked, or a certificate saved as JSON. With
     ``functional``, it may also be a `Problem`, a problem file or a path given to ``write_pmp``.
     ``functional`` is SDPB's output, a ``functional.json``, or the numbers themselves in the order
     of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
     problem's own. ``run`` is as for ``write_pmp``.
 
-    With ``allowed``, the folder's solution of the truncated equations is checked instead.
+    With ``allowed``, only the solution of the truncated equations in a solve's folder is checked.
 
     >>> from diagonal_blocks.bootstrap import Gap, Problem, single
     >>> problem = Problem(single("0.52"), d=3, order=3, spins="0-4", gaps=[Gap("even", 0, 4)])
@@ -83,6 +84,11 @@ def certify(
                 "and neither a functional nor spins"
             )
         return _stored_solution(source, engine)
+    is_folder = isinstance(source, str | os.PathLike) and Path(source).expanduser().is_dir()
+    if is_folder and functional is None:
+        from diagonal_blocks.bootstrap.searches.rechecking import recheck
+
+        return recheck(Path(source).expanduser(), spins, engine)
     problem, alpha, earlier = read_source(source, functional)
     return prove(problem, alpha, engine, None, spins, [earlier])
 
@@ -112,15 +118,6 @@ def read_source(
             raise InputError(
                 f"only a saved certificate, or the folder of a solve with its {FUNCTIONAL}, holds "
                 "a functional: with a problem or SDPB's input, give the functional too"
-            )
-        folder = Path(source).expanduser()
-        if (
-            any((folder / name).is_file() for name in (ALLOWED, UNBOUNDED))
-            and not (folder / FUNCTIONAL).is_file()
-        ):
-            raise InputError(
-                f"{folder} holds no functional, but a solution of the truncated equations: "
-                "check that with --allowed (allowed=True in Python)"
             )
         return *load_solution(source), _NO_SPINS
     problem = source if isinstance(source, Problem) else load_problem(_problem_file(source))

@@ -15,8 +15,8 @@ def certify(
         Path,
         typer.Argument(
             metavar="DIR",
-            help="The folder of a solve, or a certificate saved with --json. "
-            "With --functional, also a problem file or pmp's output.",
+            help="The folder of solve, bisect, scan or island, or a certificate saved with "
+            "--json. With --functional, also a problem file or pmp's output.",
         ),
     ],
     functional: Annotated[
@@ -43,17 +43,20 @@ def certify(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Prove a functional against the true blocks. The exit status is 0 only if all is proved.
+    """Recheck every proof of a run, and its table. The exit status is 0 only if all holds.
 
     Example: diagonal-blocks certify run --spins all --plot functional.png
     """
     from diagonal_blocks import bootstrap
 
     if plot is not None:
+        from diagonal_blocks.bootstrap.functionals import FUNCTIONAL
         from diagonal_blocks.display.figures import check_output
 
         if allowed:
             raise InputError("--plot draws a functional, and --allowed checks none")
+        if source.is_dir() and functional is None and not (source / FUNCTIONAL).is_file():
+            raise InputError(f"--plot draws one functional, and {source} has no {FUNCTIONAL}")
         check_output(plot)
     certificate = bootstrap.certify(
         source,

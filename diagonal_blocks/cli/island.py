@@ -8,7 +8,7 @@ import typer
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Jobs, Scheduler
-from diagonal_blocks.cli.scan import Picture, check_picture, point_json, read_vary
+from diagonal_blocks.cli.scan import Picture, check_picture, read_vary
 from diagonal_blocks.cli.solve import Folder
 from diagonal_blocks.errors import BlockError
 
@@ -48,7 +48,7 @@ def island(
         -o island --plot island.png
     """
     from diagonal_blocks import bootstrap
-    from diagonal_blocks.bootstrap.searches import captions
+    from diagonal_blocks.bootstrap.searches.captions import caveats_json, point_json, with_spins
 
     check_picture(plot, output)
     found = bootstrap.island(
@@ -68,13 +68,13 @@ def island(
             {"allowed": point_json(a), "excluded": point_json(b)} for a, b in found.boundary
         ],
         "points": list(map(point_json, found.points)),
-        **captions.caveats_json(found._problem, None),
+        **caveats_json(found._problem, None),
     }
     print(json.dumps(result, indent=2) if as_json else found)
     if plot is not None:
         found.plot(plot)
     if not found.closed:
-        raise BlockError(captions.with_spins(found.reason, found._problem))
+        raise BlockError(with_spins(found.reason, found._problem))
 
 
 def register(app: typer.Typer) -> None:

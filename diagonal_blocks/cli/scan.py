@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.cli.options import Json
 from diagonal_blocks.cli.pmp import Margin, ProblemFile, read_problem
 from diagonal_blocks.cli.run_options import Cache, Jobs, Scheduler
@@ -16,7 +15,6 @@ from diagonal_blocks.errors import BlockError, InputError
 
 if TYPE_CHECKING:
     from diagonal_blocks.bootstrap import Sdpb
-    from diagonal_blocks.bootstrap.searches.points import Point
 
 Picture = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw it: .png, .pdf or .svg.")
@@ -41,18 +39,6 @@ def check_picture(plot: Path | None, output: Path) -> None:
     if plot is not None:
         is_inside = plot.absolute().parent == output.absolute() and not output.exists()
         check_output(Path(plot.name) if is_inside else plot)
-
-
-def point_json(point: "Point") -> dict[str, object]:
-    values = {name: exact_text(value) for name, value in point.values.items()}
-    result: dict[str, object] = dict(values)
-    result |= {name: getattr(point, name) for name in ("proved", "verdict", "reason")}
-    for name in "bound", "attained", "allowed", "excluded":
-        if (value := getattr(point, name)) is not None:
-            result[name] = f"{value:f}" if name in ("bound", "attained") else exact_text(value)
-    result |= {} if point.bound is None else {"bound_proved": point.bound_proved}
-    # A parameter may have the name of another key.
-    return result | {"directory": str(point.directory), "values": values}
 
 
 @with_solver_flags
@@ -101,7 +87,7 @@ def scan(
     """
     from diagonal_blocks import bootstrap
     from diagonal_blocks.bootstrap.reports.layers import drawn_names
-    from diagonal_blocks.bootstrap.searches.captions import caveats_json
+    from diagonal_blocks.bootstrap.searches.captions import caveats_json, point_json
     from diagonal_blocks.bootstrap.searches.points import UNANSWERED
     from diagonal_blocks.bootstrap.searches.ranges import read_axes
 

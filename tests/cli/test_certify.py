@@ -127,12 +127,11 @@ def test_all_spins_and_a_saved_certificate(folder, capsys):
     assert json.loads(capsys.readouterr().out)["checks"] == json.loads(text)["checks"]
 
 
-def test_an_allowed_run_is_checked_with_its_own_flag(tmp_path, capsys):
+def test_an_allowed_run_is_checked_with_or_without_its_flag(tmp_path, capsys):
     (tmp_path / "quick.toml").write_text(QUICK.replace("2.5", "1.1"))
     solve(load_problem(tmp_path / "quick.toml"), tmp_path / "run", solver="builtin")
-    assert command("certify", tmp_path / "run") == 2
-    assert "--allowed" in capsys.readouterr().err
-    assert command("certify", tmp_path / "run", "--allowed", "--json") == 0
-    assert json.loads(capsys.readouterr().out)["proved"] is True
+    for flags in [], ["--allowed"]:
+        assert command("certify", tmp_path / "run", *flags, "--json") == 0
+        assert json.loads(capsys.readouterr().out)["proved"] is True
     for extra in ["--spins", "all"], ["--plot", tmp_path / "alpha.png"]:
         assert command("certify", tmp_path / "run", "--allowed", *extra) == 2

@@ -103,6 +103,7 @@ def bisect_with(
     progress: bool,
 ) -> Bisection:
     """The `bracket` is a legal one."""
+    driver.solver.check_size(sweep.at(max(bracket[:2])))
     owned = (*sweep.patterns, "blocks", STEPS, BISECTION)
     with (
         output_folder(directory, sweep.identity(), owned) as folder,

@@ -81,7 +81,8 @@ def _unitary_end(sweep: Sweep, low: fmpq, high: fmpq) -> fmpq:
         if above > below >= 0
     ]
     least = max([low, *roots])
-    return least if least == low or 0 in _room(sweep.at(least)) else low
+    is_met = least > low and _room(sweep.at(least)).count(fmpq(0)) > upper.count(fmpq(0))
+    return least if is_met else low
 
 
 def _room(problem: Problem) -> Sequence[fmpq]:

@@ -1,6 +1,7 @@
 """The words that the summaries of all searches share."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 from flint import fmpq
 
@@ -8,14 +9,19 @@ from diagonal_blocks.arithmetic.numbers import exact_text, short_text
 from diagonal_blocks.bootstrap.model.assumptions import spins_text
 from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.searches.points import UNANSWERED, Plan, Point
 from diagonal_blocks.bootstrap.searches.sweeps import Bisected
+from diagonal_blocks.display.notebook import decimal_text
+from diagonal_blocks.formats.bisection_json import NO_BOUND
+
+_LISTED = 5  # reasons in a summary
 
 
 def place_text(values: Mapping[str, fmpq]) -> str:
     return ", ".join(f"{name} = {short_text(value)}" for name, value in values.items())
 
 
-def value_text(bisected: Bisected, value: fmpq) -> str:
+def value_text(bisected: Bisected | None, value: fmpq) -> str:
     start = f"{bisected} = " if isinstance(bisected, str) else "the gap "
     return start + exact_text(value)
 
@@ -24,7 +30,34 @@ def continua_text(problem: Problem, continua: Iterable[ConditionId]) -> str:
     def spin(key: ConditionId) -> str:
         return f"spin {key.spin}" if problem.d > 1 else f"{('even', 'odd')[key.spin]} parity"
 
-    return " or ".join(f"{spin(key)} of sector {key.sector}" for key in continua)
+    return " and ".join(f"{spin(key)} of sector {key.sector}" for key in continua)
+
+
+def no_bound_text(problem: Problem, continua: Iterable[ConditionId]) -> str:
+    return (
+        f"{with_spins('no bound at this order', problem)}: a solution without any continuum in "
+        f"{continua_text(problem, continua)} is proved"
+    )
+
+
+def result_text(plan: Plan, point: Point) -> str:
+    """The answer at a point, and no more of it as proved than is."""
+    if point.allowed is not None and point.excluded is not None:
+        inner, outer = (value_text(plan.bisected, x) for x in (point.allowed, point.excluded))
+        if point.proved:
+            return f"{inner} is allowed, and {outer} is excluded"
+        return f"{outer} is excluded; {inner} is not proved allowed"
+    if point.bound is not None:
+        name, relation, _ = plan.problem.quantity
+        bound = f"{name} {relation} {point.bound:f}"
+        if not point.bound_proved:
+            return f"an estimate, not proved: {bound}"
+        return bound + ("" if point.attained is None else f", and {point.attained:f} is attained")
+    if point.verdict == "invalid":
+        return "the problem cannot take these values"
+    if point.verdict == NO_BOUND:
+        return "no bound at this order"
+    return point.verdict + ", not proved" * (not point.proved and point.verdict != "undecided")
 
 
 def only_spins(problem: Problem | None) -> str:
@@ -51,3 +84,48 @@ def caveat_rows(problem: Problem | None, bisected: Bisected | None) -> list[tupl
 def caveats_json(problem: Problem | None, bisected: Bisected | None) -> dict[str, object]:
     caveats = [f"{label}: {text}" for label, text in caveat_rows(problem, bisected)]
     return {"all_spins": not only_spins(problem), "caveats": caveats}
+
+
+def _doubt(point: Point) -> str:
+    if point.proved or point.verdict in UNANSWERED:
+        return ""
+    if point.verdict == "bisected":
+        return " (only the excluded end is proved)"
+    return " (only the bound is proved)" if point.bound_proved else " (not proved)"
+
+
+def counts_text(points: Iterable[Point]) -> str:
+    kinds = Counter(point.verdict + _doubt(point) for point in points)
+    return ", ".join(f"{kinds[kind]} {kind}" for kind in sorted(kinds))
+
+
+def point_rows(points: Sequence[Point]) -> list[tuple[str, str]]:
+    """The count of each verdict, and the first few reasons for a missing number."""
+    rows = [("points", counts_text(points))]
+    for verdict in *UNANSWERED, NO_BOUND, "bisected":
+        label = "note" if verdict == "bisected" else verdict
+        listed = [point for point in points if point.verdict == verdict and point.reason]
+        rows += [(label, f"{place_text(p.values)}: {p.reason}") for p in listed[:_LISTED]]
+        rows += [(label, f"and {len(listed) - _LISTED} more")] * (len(listed) > _LISTED)
+    return rows
+
+
+def extent_rows(points: Iterable[Point]) -> list[tuple[str, str]]:
+    allowed = [point.values for point in points if point.verdict == "allowed" and point.proved]
+    rows = []
+    for name in allowed[0] if allowed else ():
+        low, high = (decimal_text(end(values[name] for values in allowed)) for end in (min, max))
+        rows.append((name, f"allowed points from {low} to {high}"))
+    return rows
+
+
+def point_json(point: Point) -> dict[str, object]:
+    values = {name: exact_text(value) for name, value in point.values.items()}
+    result: dict[str, object] = dict(values)
+    result |= {name: getattr(point, name) for name in ("proved", "verdict", "reason")}
+    for name in "bound", "attained", "allowed", "excluded":
+        if (value := getattr(point, name)) is not None:
+            result[name] = f"{value:f}" if name in ("bound", "attained") else exact_text(value)
+    result |= {} if point.bound is None else {"bound_proved": point.bound_proved}
+    # A parameter may have the name of another key.
+    return result | {"directory": str(point.directory), "values": values}

@@ -15,11 +15,10 @@ from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import captions, ranges
 from diagonal_blocks.bootstrap.searches.points import Plan, Point, Site
-from diagonal_blocks.bootstrap.searches.scanning import point_rows
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
 from diagonal_blocks.bootstrap.searches.survey import Survey, absolute, surveying
 from diagonal_blocks.bootstrap.searches.sweeps import moved
-from diagonal_blocks.display.notebook import decimal_text, summary_html, summary_text
+from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.scan_csv import TABLE
 from diagonal_blocks.formats.scan_json import Outline
@@ -75,15 +74,11 @@ class Island:
         return pictures.draw_runs([self], path, **options)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        rows = []
-        for name in self.names if self.start.verdict == "allowed" else ():
-            values = [p.values[name] for p in self.points if p.verdict == "allowed"]
-            low, high = decimal_text(min(values)), decimal_text(max(values))
-            rows.append((name, f"allowed points from {low} to {high}"))
+        rows = captions.extent_rows(self.points)
         if self.boundary:
             pairs = f"{len(self.boundary)} pairs of proved points, one allowed and one excluded"
             rows.append(("boundary", f"{pairs}; the line between them is not proved"))
-        rows += [*point_rows(self.points), *captions.caveat_rows(self._problem, None)]
+        rows += [*captions.point_rows(self.points), *captions.caveat_rows(self._problem, None)]
         return self.reason, [*rows, ("table", str(self.directory / TABLE))]
 
     def __repr__(self) -> str:
@@ -111,7 +106,7 @@ def _verdicts(
 ) -> list[str]:
     left = survey.recall(list(neighbours))
     for _ in survey.solve({place: neighbours[place] for place in left}, guiding=True):
-        show(point_rows(list(survey.points.values()))[0][1])
+        show(captions.counts_text(survey.points.values()))
     found = (survey.points[place] for place in neighbours)
     return [point.verdict if point.proved else "undecided" for point in found]
 

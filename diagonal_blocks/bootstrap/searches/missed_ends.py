@@ -54,11 +54,7 @@ def no_bound(steps: Steps, end: fmpq) -> NoBoundError | None:
     except LimitError:
         return None
     bisection_json.write_outcome(steps.folder / BISECTION, {NO_BOUND: (end, proof)}, sweep.is_gap)
-    return NoBoundError(
-        f"{captions.with_spins('no bound at this order', problem)}: a solution without any "
-        f"continuum in {captions.continua_text(problem, continua)} is proved",
-        proof,
-    )
+    return NoBoundError(captions.no_bound_text(problem, continua), proof)
 
 
 def _scout(steps: Steps) -> Driver:

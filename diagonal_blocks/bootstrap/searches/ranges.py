@@ -17,10 +17,11 @@ _MAX_DIGITS = 30  # each value is part of a folder's name
 
 def varied_name(problem: Problem, typed: object) -> str:
     """The name as the problem spells it."""
-    if not isinstance(typed, str) or typed not in problem.parameters:
+    try:
+        return problem.parameter_name(typed)
+    except InputError:
         known = ", ".join(problem.parameters)
-        raise InputError(f"cannot vary {typed!r}: this problem has {known} and order")
-    return typed
+        raise InputError(f"cannot vary {typed!r}: this problem has {known} and order") from None
 
 
 def _by_name(problem: Problem, vary: Mapping[str, object] | Sequence[str]) -> dict[str, object]:

@@ -1,10 +1,9 @@
 """The points of a scan as the rows of scan.csv."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from diagonal_blocks.bootstrap.searches.points import UNANSWERED, Plan, Point
-from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.bisection_json import ENDS, NO_BOUND
 from diagonal_blocks.formats.scan_csv import number_cell
 
@@ -14,11 +13,6 @@ def columns(plan: Plan, verdicts: Collection[str]) -> list[str]:
     if plan.bisected is None:
         return ["proved", "verdict", *["bound"] * (plan.problem.objective is not None)]
     return ["proved", *ENDS, *["verdict"] * ("invalid" in verdicts or NO_BOUND in verdicts)]
-
-
-def require_free(plan: Plan, names: Sequence[str]) -> None:
-    for name in set(names).intersection(columns(plan, ["invalid"])):
-        raise InputError(f"cannot vary {name!r}, which is also a column of the table: rename it")
 
 
 def cells(point: Point) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """A solve or a bisection at every point of a grid."""
 
 import os
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -17,7 +16,7 @@ from diagonal_blocks.bootstrap.reports import pictures
 from diagonal_blocks.bootstrap.searches import captions, ranges
 from diagonal_blocks.bootstrap.searches.brackets import Bracket, read_bisected, read_bracket
 from diagonal_blocks.bootstrap.searches.errands import refusal
-from diagonal_blocks.bootstrap.searches.points import UNANSWERED, Plan, Point, Site
+from diagonal_blocks.bootstrap.searches.points import Plan, Point, Site
 from diagonal_blocks.bootstrap.searches.solving import chosen_solver
 from diagonal_blocks.bootstrap.searches.survey import absolute, surveying
 from diagonal_blocks.bootstrap.searches.sweeps import Bisected, without_doubts
@@ -25,7 +24,6 @@ from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
 from diagonal_blocks.bootstrap.solvers.solution import SOLVERS, SolverName
 from diagonal_blocks.display.notebook import summary_html, summary_text
 from diagonal_blocks.errors import InputError
-from diagonal_blocks.formats.bisection_json import NO_BOUND
 from diagonal_blocks.formats.scan_csv import TABLE
 from diagonal_blocks.runs.engine import Engine, RunOptions
 from diagonal_blocks.runs.progress import progress_bar
@@ -34,7 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STRIDE = 5  # one value in so many on each axis starts from nothing, and guides those around it
-_LISTED = 5  # reasons in a summary
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,7 +71,7 @@ class Scan:
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         proved, count = sum(point.proved for point in self.points), len(self.points)
         headline = f"{proved} of {count} points proved, over {' and '.join(self.names)}"
-        rows = [*point_rows(self.points), ("solver", SOLVERS[self.solver])]
+        rows = [*captions.point_rows(self.points), ("solver", SOLVERS[self.solver])]
         rows += captions.caveat_rows(self._problem, self._bisected)
         return headline, [*rows, ("table", str(self.directory / TABLE))]
 
@@ -83,26 +80,6 @@ class Scan:
 
     def _repr_html_(self) -> str:
         return summary_html(*self._summary(), "good" if self.proved else "unsure")
-
-
-def point_rows(points: Sequence[Point]) -> list[tuple[str, str]]:
-    """The count of each verdict, and the first few reasons for a missing number."""
-    kinds = Counter(point.verdict + _doubt(point) for point in points)
-    rows = [("points", ", ".join(f"{kinds[kind]} {kind}" for kind in sorted(kinds)))]
-    for verdict in *UNANSWERED, NO_BOUND, "bisected":
-        label = "note" if verdict == "bisected" else verdict
-        listed = [point for point in points if point.verdict == verdict and point.reason]
-        rows += [(label, f"{captions.place_text(p.values)}: {p.reason}") for p in listed[:_LISTED]]
-        rows += [(label, f"and {len(listed) - _LISTED} more")] * (len(listed) > _LISTED)
-    return rows
-
-
-def _doubt(point: Point) -> str:
-    if point.proved or point.verdict in UNANSWERED:
-        return ""
-    if point.verdict == "bisected":
-        return " (only the excluded end is proved)"
-    return " (only the bound is proved)" if point.bound_proved else " (not proved)"
 
 
 def _bisection(

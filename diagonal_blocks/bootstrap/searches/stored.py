@@ -31,8 +31,8 @@ class Table(NamedTuple):
     names: tuple[str, ...]
     columns: list[str]
     rows: dict[Site, list[str]]
-    verdicts: Verdicts | None
-    outline: Outline | None
+    verdicts: Verdicts | None = None
+    outline: Outline | None = None
 
     def blank(self, plan: Plan, site: Site) -> Point:
         """The point as it is if it has no note."""

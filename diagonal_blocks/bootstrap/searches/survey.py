@@ -90,7 +90,6 @@ def surveying(
 
     The ranges are no part of the folder's identity, so a later run can extend or refine a scan.
     """
-    rows.require_free(plan, names)
     identity = identity | {"vary": sorted(names)}
     with ExitStack() as stack:
         folder = stack.enter_context(output_folder(plan.folder, identity, (TABLE, SUMMARY, "*=*")))

@@ -38,6 +38,7 @@ class Sweep(ABC):
 
     problem: Problem
     bisected: Bisected
+    values: Mapping[str, fmpq]
     prefix: str
 
     @abstractmethod
@@ -90,7 +91,7 @@ class GapSweep(Sweep):
         self, problem: Problem, place: tuple[str, int | None], values: Mapping[str, fmpq]
     ) -> None:
         (moving,) = placed_gaps([Gap(*place, 0)], problem.system, problem.d)
-        self.bisected = moving.sector, moving.spin
+        self.bisected, self.values = (moving.sector, moving.spin), values
         others = [gap for gap in problem.gaps if _where(gap) != _where(moving)]
         self.problem = problem.replace(gaps=others).with_parameters(**values)
 
@@ -123,7 +124,19 @@ class ParameterSweep(Sweep):
         return {**problem_record(self.problem), "bisect": {"name": self.bisected, "at": values}}
 
     def continua(self, value: fmpq) -> list[ConditionId]:
-        return []
+        problem, name = self.at(value), self.bisected
+        moving = [gap for gap in problem.gaps if str(gap.delta).lower() == name.lower()]
+        moving = [gap for gap in moving if gap.spin is not None or problem.d == 1]
+        own = dict(problem._stated)
+        if name == "d" or own.pop(name, None) is None:
+            return []
+        own.pop("d", None)
+        try:
+            with without_doubts():
+                gaps = [gap for gap in problem.gaps if gap not in moving]
+                return _continua(moving, problem.replace(gaps=gaps, parameters=own))
+        except BlockError:  # something else names it too
+            return []
 
 
 def _where(gap: Gap) -> tuple[object, ...]:
@@ -136,7 +149,7 @@ def _continua(moving: list[Gap], rest: Problem) -> list[ConditionId]:
     return [
         ConditionId("continuum", gap.sector, spin)
         for gap in moving
-        for spin in ([gap.spin] if gap.spin is not None else (0, 1))
+        for spin in ([gap.spin] if gap.spin is not None else filter(gap.covers, (0, 1)))
         if (gap.sector, spin) not in own
     ]
 
