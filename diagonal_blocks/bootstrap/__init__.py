@@ -21,6 +21,7 @@ from diagonal_blocks.bootstrap.records import load_problem
 
 if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.checker.checks import Check
+    from diagonal_blocks.bootstrap.reports.crossing_equations import equations
     from diagonal_blocks.bootstrap.reports.report import Certificate
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
     from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.solvers.solution import Solution
     from diagonal_blocks.bootstrap.sources import certify
     from diagonal_blocks.bootstrap.symmetry.building import from_group
+    from diagonal_blocks.bootstrap.symmetry.free_fields import check_free_fields
 
 
 __all__ = [
@@ -52,7 +54,9 @@ __all__ = [
     "System",
     "bisect",
     "certify",
+    "check_free_fields",
     "draw",
+    "equations",
     "from_group",
     "island",
     "load_problem",
@@ -80,6 +84,8 @@ _LAZY = {
     "bisect": "searches.bisection",
     "certify": "sources",
     "draw": "searches.overlays",
+    "check_free_fields": "symmetry.free_fields",
+    "equations": "reports.crossing_equations",
     "from_group": "symmetry.building",
     "island": "searches.islands",
     "scan": "searches.scanning",

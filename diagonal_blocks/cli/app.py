@@ -25,6 +25,7 @@ COMMANDS = {
     "plot": "plot",
     "table": "table",
     "scalar-blocks": "scalar_blocks",
+    "equations": "equations",
     "pmp": "pmp",
     "solve": "solve",
     "bisect": "bisect",
