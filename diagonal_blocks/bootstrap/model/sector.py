@@ -19,6 +19,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def in_words(items: Sequence[str], last: str) -> str:
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if items[1:] else items[0]
+
+
 def _is_list(value: object) -> bool:
     return isinstance(value, list | tuple)
 

@@ -15,6 +15,7 @@ from diagonal_blocks.bootstrap.model.sector import Sector, counted
 from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.model.terms import Term
 from diagonal_blocks.bootstrap.symmetry.free_fields import check_free_fields, in_numbers
+from diagonal_blocks.display.lettering import letter
 
 JSON_VERSION = 1
 LEGEND = (
@@ -22,10 +23,6 @@ LEGEND = (
     "stated parity of the spin l. F-(1, 2, 3, 4) is v^p G(u, v) - u^p G(v, u), and F+ has a plus "
     "sign, where p = (delta_2 + delta_3)/2 and G is the operator's block for the differences "
     "delta12 = delta_1 - delta_2 and delta34 = delta_3 - delta_4"
-)
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi "
-    "psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 )
 
 
@@ -123,15 +120,15 @@ def _latex_text(text: str) -> str:
 
 
 def _latex_word(word: str) -> str:
-    if word in _GREEK.split():
-        return f"\\{word} "
+    if formula := letter(word):
+        return formula
     if re.fullmatch(r"delta_\w+", word):
         return rf"\Delta_{{{_latex_word(word.removeprefix('delta_'))}}}"
-    return word if re.fullmatch(r"[A-Za-z]|[0-9./]+", word) else _latex_text(word)
+    return word if re.fullmatch(r"[0-9./]+", word) else _latex_text(word)
 
 
 def _latex_ope(name: str) -> str:
-    indices = r"\,".join(_latex_word(word).strip() for word in name.split("_")[1:] if word)
+    indices = r"\,".join(_latex_word(word) for word in name.split("_")[1:] if word)
     return rf"\lambda_{{{indices}}}" if indices else r"\lambda"
 
 
@@ -142,7 +139,7 @@ def _latex_terms(rule: _Rule) -> list[str]:
         over = _latex_text(each.sector) + rf",\ \ell\text{{ {each.spins}}}" * (each.spins != "all")
         one, two = map(_latex_ope, each.ope)
         ope = r"(-1)^\ell " * each.alternating + (f"{one}^2" if one == two else f"{one} {two}")
-        arguments = ", ".join(_latex_word(word).strip() for word in each.arguments)
+        arguments = ", ".join(map(_latex_word, each.arguments))
         return rf"{factor}\sum_{{{over}}} {ope} F_{rule.function[1]}({arguments})"
 
     return _signed(rule.sums, list(map(latex, rule.sums)))

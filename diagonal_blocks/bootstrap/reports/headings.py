@@ -7,6 +7,7 @@ from diagonal_blocks.bootstrap.model.assumptions import Gap, spins_text
 from diagonal_blocks.bootstrap.model.expressions import Value, evaluate, names_in
 from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.sector import in_words
 from diagonal_blocks.display.lettering import letter, plain, symbol
 from diagonal_blocks.display.notebook import decimal_text
 
@@ -24,10 +25,6 @@ def parameter_symbol(name: str) -> str:
 def relation(*parts: str) -> str:
     """Joined so that no line breaks within it."""
     return " ".join(parts).replace(" ", "\N{NO-BREAK SPACE}")
-
-
-def _listed(items: Sequence[str], last: str) -> str:
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if items[1:] else items[0]
 
 
 def _coefficient(name: str) -> str:
@@ -68,7 +65,7 @@ class Heading:
             return plain(self._problem.system.title)
         names = [symbol(x.name) + plain(f" ({x.rep})" * bool(x.rep)) for x in origin.externals]
         group = "O($N$)" if origin.kind == "o(n)" else self._group
-        text = f"correlator{'s' * bool(names[1:])} of {_listed(names, 'and')}"
+        text = f"correlator{'s' * bool(names[1:])} of {in_words(names, 'and')}"
         return text + f" with {group} symmetry" * bool(group)
 
     @property
@@ -141,7 +138,7 @@ class Heading:
         who = self._operators(gap.sector, spins)
         if gap.spin is not None:
             return (
-                f"{who} have {_listed([*dict.fromkeys(map(self._dimension, below)), text], 'or')}"
+                f"{who} have {in_words([*dict.fromkeys(map(self._dimension, below)), text], 'or')}"
             )
         own = [g.spin for g in self._problem.gaps if g.sector == gap.sector and g.spin is not None]
         own += (

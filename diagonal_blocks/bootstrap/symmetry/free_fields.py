@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from diagonal_blocks.bootstrap.model.sector import in_words
 from diagonal_blocks.bootstrap.model.statement import Statement
 from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.model.terms import Term
 from diagonal_blocks.bootstrap.symmetry.matrices import echelon, from_rows, pivot
-from diagonal_blocks.bootstrap.symmetry.phrases import listed
 from diagonal_blocks.errors import InputError
 
 Tower = tuple[fmpq, fmpq]  # the dimensions of its two fields
@@ -137,7 +137,7 @@ def _conflict(reduced: list[list[fmpq]], weights: list[Weight]) -> str:
         if not used:
             return "no weights of its towers cancel the identity"
         if constant > 0 and all(x > 0 and weight.row == weight.column for weight, x in used):
-            squares = listed([str(weight) for weight, _ in used], "or")
+            squares = in_words([str(weight) for weight, _ in used], "or")
             return f"its towers cancel the identity only with a negative square of {squares}"
     return ""
 
@@ -153,7 +153,7 @@ def _exclusion(conditions: Linear, weights: list[Weight]) -> str:
         return ""
     for number in sorted(needed, reverse=True):
         needed -= {number} if conflict(needed - {number}) else set()
-    numbers = listed([str(number) for number in sorted(needed)], "and")
+    numbers = in_words([str(number) for number in sorted(needed)], "and")
     return f"in equation{'s' * (len(needed) > 1)} {numbers}, {conflict(needed)}, term by term"
 
 
@@ -187,7 +187,7 @@ def check_free_fields(system: object) -> FreeFieldCheck:
     >>> minus, plus = F_minus(1, 1, 1, 1), F_plus(1, 1, 1, 1)
     >>> even = Sector("even", spins="even", vector=[minus, plus])
     >>> check_free_fields(System([even], identity=Operator("even", 0, 0)))
-    excluded: the equations exclude a generalised free field, so they are wrong: in equation 1, ...
+    excluded: the equations exclude a generalised free field, which every correct system allows: ...
     """
     system = in_numbers(system)
     try:
@@ -200,8 +200,8 @@ def check_free_fields(system: object) -> FreeFieldCheck:
         )
     conditions = _conditions(system, weights)
     if cause := _exclusion(conditions, weights):
-        reason = f"the equations exclude a generalised free field, so they are wrong: {cause}"
-        return FreeFieldCheck("excluded", reason)
+        claim = "the equations exclude a generalised free field, which every correct system allows"
+        return FreeFieldCheck("excluded", f"{claim}: {cause}")
     found = _solution(conditions, weights)
     if not found or {weight.tower for weight, _ in found} != {weight.tower for weight in weights}:
         reason = "no solution by generalised free fields was found, and no conflict with them"

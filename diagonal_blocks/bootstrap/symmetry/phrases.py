@@ -4,13 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.model.origin import Content, External
+from diagonal_blocks.bootstrap.model.sector import in_words
 from diagonal_blocks.bootstrap.symmetry.derivation import Derivation
 from diagonal_blocks.bootstrap.symmetry.invariants import SINGLET
 from diagonal_blocks.bootstrap.symmetry.multiplets import Multiplet
-
-
-def listed(items: Sequence[str], word: str) -> str:
-    return f"{', '.join(items[:-1])} {word} {items[-1]}" if items[1:] else items[0]
 
 
 def externals(derivation: Derivation, names: Sequence[str]) -> Iterator[External]:
@@ -37,7 +34,7 @@ def contents(derivation: Derivation, names: Sequence[str]) -> dict[str, Content]
     for sector in dict.fromkeys(each.sector for each in derivation.multiplets):
         own = [each for each in derivation.multiplets if each.sector == sector]
         pairs = sorted({coupling.pair for each in own for coupling in each.couplings})
-        products = listed([f"{names[i]} x {names[j]}" for i, j in pairs], "or")
+        products = in_words([f"{names[i]} x {names[j]}" for i, j in pairs], "or")
         part = (
             f"charge {sector}"
             if sector.lstrip("-").isdigit() and derivation.has_charges
@@ -60,7 +57,7 @@ def convention(derivation: Derivation, names: Sequence[str]) -> str:
         "in <a b b a>, the square of lambda_a_b multiplies w times the projector of a x b on the "
         "operator's real representation, where w is the number of real components of a for a "
         "singlet, and else 2 if a and b are one operator and 1 if they are two"
-    ) + (f", except that {listed(list(unusual), 'and')}" if unusual else "")
+    ) + (f", except that {in_words(list(unusual), 'and')}" if unusual else "")
 
 
 def ties(derivation: Derivation, names: Sequence[str]) -> str:
@@ -68,4 +65,4 @@ def ties(derivation: Derivation, names: Sequence[str]) -> str:
     functions = [f"<{' '.join(names[k] for k in triple)}>" for triple in triples]
     if not functions:
         return ""
-    return f"OPE coefficients that agree in all channels of {listed(functions, 'and')}"
+    return f"OPE coefficients that agree in all channels of {in_words(functions, 'and')}"
