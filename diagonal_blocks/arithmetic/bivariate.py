@@ -32,3 +32,9 @@ def repacked(rows: list[arb_poly], stride: int) -> arb_poly:
     require(all(row.degree() < stride for row in rows), "the powers of x stay below the stride")
     zero = [arb(0)]
     return arb_poly([c for row in rows for c in row.coeffs() + zero * (stride - row.length())])
+
+
+def times(rows: list[arb_poly], polynomial: Any) -> list[arb_poly]:
+    """The product of an `unpacked` polynomial and an exact one."""
+    stride = 1 + max([0, *(row.degree() for row in rows)]) + polynomial.degrees()[0]
+    return unpacked(repacked(rows, stride) * packed(polynomial, stride), stride)

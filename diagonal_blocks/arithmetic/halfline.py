@@ -9,7 +9,7 @@ Everything here computes at the caller's working precision.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,43 +20,6 @@ from diagonal_blocks.arithmetic.balls import exact_value
 _NEWTON_DEPTH = 6  # a dip that survives so many halvings is worth locating
 _NEWTON_STEPS = 12
 _NEAREST_CUT = 2**16
-
-
-@dataclass(frozen=True)
-class Piece:
-    """The interval from `low` to `high`; `high` is None for infinity."""
-
-    low: fmpq
-    high: fmpq | None
-    depth: int = 0
-
-    @property
-    def middle(self) -> fmpq:
-        """Where the piece is cut. An unbounded one loses about an octave."""
-        return 2 * self.low + 1 if self.high is None else (self.low + self.high) / 2
-
-    def halves(self) -> tuple[Piece, Piece]:
-        cut, depth = self.middle, self.depth + 1
-        return Piece(self.low, cut, depth), Piece(cut, self.high, depth)
-
-    def coefficients(self, polynomial: arb_poly, degree: int) -> list[arb]:
-        """Coefficients of `polynomial` in a basis that is positive inside the piece.
-
-        The basis is (x - low)^k (high - x)^(degree - k), up to a constant, or (x - low)^k on an
-        unbounded piece. It depends only on the piece and on `degree`.
-        """
-        if self.high is None:
-            return _padded(polynomial(arb_poly([self.low, 1])), degree)
-        on_unit_interval = polynomial(arb_poly([self.low, self.high - self.low]))
-        reflected = arb_poly(_padded(on_unit_interval, degree)[::-1])
-        return _padded(reflected(arb_poly([1, 1])), degree)[::-1]
-
-
-HALF_LINE = Piece(fmpq(0), None)
-
-
-def _padded(polynomial: arb_poly, degree: int) -> list[arb]:
-    return polynomial.coeffs() + [arb(0)] * (degree - polynomial.degree())
 
 
 def lower(enclosure: arb_poly) -> arb_poly:
@@ -75,7 +38,7 @@ def doubtful_point(polynomial: arb_poly, reach: fmpq | None = None) -> fmpq | No
     Otherwise such a point at which it is negative, or too near zero for the working precision.
     """
     exact = lower(polynomial)
-    line = _Stretch(_integers(exact), (fmpq(0), fmpq(1)), (fmpq(1), fmpq(0)), 0)
+    line = _Stretch(integers([exact])[0].coeffs(), (fmpq(0), fmpq(1)), (fmpq(1), fmpq(0)), 0)
     pending = [line if reach is None else line.parts(reach)[1]]
     while pending:
         stretch = pending.pop()
@@ -95,13 +58,11 @@ def doubtful_point(polynomial: arb_poly, reach: fmpq | None = None) -> fmpq | No
     return None
 
 
-def _integers(exact: arb_poly) -> list[fmpz]:
-    """The coefficients, times a power of two."""
-    pairs = [c.man_exp() for c in exact.coeffs()]
-    least = min((exponent for mantissa, exponent in pairs if mantissa), default=0)
-    return [
-        mantissa << int(exponent - least) if mantissa else mantissa for mantissa, exponent in pairs
-    ]
+def integers(exact: Sequence[arb_poly]) -> list[fmpz_poly]:
+    """Polynomials without radii, all times the same power of two."""
+    pairs = [[c.man_exp() for c in each.coeffs()] for each in exact]
+    least = min((e for each in pairs for mantissa, e in each if mantissa), default=0)
+    return [fmpz_poly([m << int(e - least) if m else m for m, e in each]) for each in pairs]
 
 
 class _Stretch(NamedTuple):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.arithmetic.halfline import HALF_LINE, Piece, doubtful_point, upper
+from diagonal_blocks.arithmetic.halfline import doubtful_point, upper
+from diagonal_blocks.arithmetic.pieces import HALF_LINE, Piece
 from diagonal_blocks.conventions.coordinates import Index
 from diagonal_blocks.conventions.crossing_point import taylor_divisor
 from diagonal_blocks.conventions.parameters import Family

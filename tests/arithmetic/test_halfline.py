@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.arithmetic.halfline import Piece, doubtful_point, lower, upper
+from diagonal_blocks.arithmetic.halfline import doubtful_point, lower, upper
+from diagonal_blocks.arithmetic.pieces import Piece
 
 X = fmpq_poly([0, 1])
 fractions = st.builds(fmpq, st.integers(1, 10**4), st.integers(1, 300))

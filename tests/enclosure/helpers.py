@@ -10,9 +10,11 @@ from diagonal_blocks import Block
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap import Operator, load_problem, read_functional
 from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.checker.exact_form import exact_form
 from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId
 from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.vectors import operator_matrix
+from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.enclosure import moments, quadrant
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -65,6 +67,10 @@ def claims_of(problem, alpha):
     return Claims.of(instance_of(problem), [fmpq(value) for value in alpha], None, problem.prec)
 
 
+def forms_of(problem, alpha, condition):
+    return exact_form(claims_of(problem, alpha).functional, condition.first.matrix)
+
+
 def half_line(problem, sector, spin):
     return instance_of(problem).condition(ConditionId("continuum", sector, spin))
 
@@ -84,6 +90,17 @@ def action_at(problem, alpha, sector, spin, delta, rows=(0,)):
             for i in rows
         ]
         return arb_mat(entries).det()
+
+
+def assert_holds_the_action(values, scale, problem, alpha, sector, spin, delta):
+    """These balls, times (4ρ)^Δ / scale, hold the entries of α·V(Δ)."""
+    factor = (4 * crossing_rho()) ** arb(delta) / scale
+    true = operator_matrix(problem, [Operator(sector, spin, delta)], 600)
+    for row, vectors in zip(values, true, strict=True):
+        for value, vector in zip(row, vectors, strict=True):
+            with precision(600):
+                entry = sum((v * a for v, a in zip(vector, alpha, strict=True)), arb(0))
+            assert (value * factor).contains(entry)
 
 
 def assert_witness(problem, alpha, check):

@@ -3,17 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from flint import arb, arb_poly, fmpq
+from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.checker.action import Action, at_point, on_continuum
+from diagonal_blocks.arithmetic.definite import (
+    balanced,
+    bounding_minors,
+    is_semidefinite,
+    negative_minor,
+)
+from diagonal_blocks.arithmetic.halfline import doubtful_point
+from diagonal_blocks.bootstrap.checker.action import at_point, on_half_line, on_identity
 from diagonal_blocks.bootstrap.checker.checks import Check, Status, claim, showing
-from diagonal_blocks.bootstrap.checker.exact_form import Candidate
-from diagonal_blocks.bootstrap.checker.minors import doubts, leading_minors
-from diagonal_blocks.bootstrap.model.instance import Condition, Instance
+from diagonal_blocks.bootstrap.checker.exact_form import Candidate, exact_form, reduced_form
+from diagonal_blocks.bootstrap.model.instance import Condition, Exchange, Instance
 from diagonal_blocks.enclosure.moments import GUARD_BITS, MAX_BITS
 
-_WITNESS_BITS = 12
+_FIRST_BITS = 40  # the errors of a table's entries go together, so this decides most claims
 
 
 @dataclass(frozen=True)
@@ -29,9 +35,9 @@ class Claims:
         instance: Instance, alpha: Sequence[fmpq], first: int | None = None, last: int = 0
     ) -> "Claims":
         """The last accuracy is also past what the digits of the functional could resolve."""
-        usual = 56 + 4 * instance.order  # decides most claims
-        first = min(first or usual, MAX_BITS)
-        last = max(last, 2 * first, 2 * usual, *(a.height_bits() + GUARD_BITS for a in alpha))
+        first = min(first or _FIRST_BITS, MAX_BITS)
+        digits = (value.height_bits() + GUARD_BITS for value in alpha)
+        last = max(last, 2 * first, 112 + 8 * instance.order, *digits)
         functional = Candidate(instance.d, instance.order, instance.components, tuple(alpha))
         return Claims(functional, first, min(last, MAX_BITS))
 
@@ -42,33 +48,56 @@ class Claims:
             bits += bits // 2 + 1
         yield last
 
-    def _matrix(self, point: Condition) -> list[list[arb]]:
-        bits = min(self.last_bits + 2 * GUARD_BITS, MAX_BITS)
-        with precision(bits + GUARD_BITS):
-            return at_point(self.functional, point.exchanges, bits).tolist()
+    def _matrix(self, exchanges: Sequence[Exchange], bits: int) -> list[list[arb]]:
+        """α on the sum of some operators' crossing vectors."""
+        functional, matrices = self.functional, []
+        for each in exchanges:
+            if each.is_identity:
+                matrices.append(arb_mat([[on_identity(functional, each.matrix[0][0])]]))
+            else:
+                forms = exact_form(functional, each.matrix)
+                matrices.append(arb_mat(at_point(functional.d, forms, each, bits)))
+        return sum(matrices[1:], matrices[0]).tolist()
 
     def value(self, point: Condition) -> arb:
-        """α on an operator with one OPE coefficient."""
-        return self._matrix(point)[0][0]
+        """α on an operator with one OPE coefficient, to all the digits of a bound."""
+        bits = min(self.last_bits + 2 * GUARD_BITS, MAX_BITS)
+        with precision(bits + GUARD_BITS):
+            return self._matrix(point.exchanges, bits)[0][0]
 
-    def point(self, point: Condition) -> Check:
-        """The claim that α is positive semidefinite on a group of isolated operators."""
-        with precision(self.last_bits + GUARD_BITS):
-            minors = leading_minors([[arb_poly([x]) for x in row] for row in self._matrix(point)])
-        for rows, value in minors:
-            if value[0] < 0:
-                return showing(replace(claim(point, "violated"), rows=rows), value[0])
-        return claim(point, "proved" if all(m.value[0] > 0 for m in minors) else "undecided")
-
-    def line(self, line: Condition) -> Check:
-        """The same claim on a half-line or an interval."""
-        for attempt, bits in enumerate(self.accuracies()):
+    def check(self, condition: Condition) -> Check:
+        """The claim that α is positive semidefinite at a point, or on an interval or half-line."""
+        for bits in self.accuracies():
             with precision(bits + GUARD_BITS):
-                action = on_continuum(self.functional, line.first, bits, attempt > 0)
-                check = _decide(claim(line, "proved"), action)
+                check = (self._point if condition.shape == "point" else self._line)(condition, bits)
             if check.status != "undecided":
                 break
         return check
+
+    def _point(self, point: Condition, bits: int) -> Check:
+        matrix, (first, *others) = self._matrix(point.exchanges, bits), point.exchanges
+        holds = is_semidefinite(matrix)
+        if not (holds or others or first.is_identity):  # it may be singular
+            forms = reduced_form(self.functional, first.matrix)
+            holds = is_semidefinite(at_point(self.functional.d, forms, first, bits))
+        return claim(point, "proved") if holds else _refuted(claim(point, "undecided"), matrix)
+
+    def _line(self, line: Condition, bits: int) -> Check:
+        lowest, forms = line.first, reduced_form(self.functional, line.first.matrix)
+        denominator, matrix = on_half_line(self.functional.d, forms, lowest, bits)
+        check = replace(claim(line, "proved"), pole=denominator[0] == 0)
+        # Rows may grow differently at infinity, and vanish differently at the threshold.
+        matrix = balanced(matrix, arb_poly.degree, lambda p, k: p * arb_poly([1, 1]) ** k)
+        matrix = balanced(matrix, _zeros_at_threshold, arb_poly.left_shift)
+        reach = None if line.high is None else line.high - lowest.delta
+        if (doubt := _doubt(matrix, lowest.delta, reach, above=False)) is None:
+            return check
+        at = _doubt(matrix, lowest.delta, reach, above=True) or doubt
+        check = replace(check, status="undecided", at=at)
+        with precision(bits + 2 * GUARD_BITS):
+            return _refuted(
+                check, self._matrix([lowest._replace(delta=at)], min(bits + GUARD_BITS, MAX_BITS))
+            )
 
 
 def signed(point: Condition, value: arb, sign: int) -> Check:
@@ -81,35 +110,31 @@ def signed(point: Condition, value: arb, sign: int) -> Check:
     )
 
 
-def _decide(check: Check, action: Action) -> Check:
-    threshold = action.threshold
-    check = replace(check, pole=action.denominator[0] == 0)
-    reach = None if check.high is None else check.high - threshold
-    for minor, x in doubts(action.minors, reach):
-        depth = minor.value(arb(x))
-        # A short decimal is easier to quote, and to check with `Block`.
-        for delta in _decimals(threshold + x) if _is_negative(depth) else ():
-            offset = delta - threshold
-            if offset > 0 and (reach is None or offset <= reach):
-                value = minor.value(arb(offset))
-                is_deep = value < depth / 2
-                value *= action.prefactor(offset) ** len(minor.rows)
-                if is_deep and _is_negative(value):
-                    return showing(
-                        replace(check, status="violated", at=delta, rows=minor.rows), value
-                    )
-        if check.status == "proved":
-            check = replace(check, status="undecided", at=threshold + x, rows=minor.rows)
-    return check
+def _zeros_at_threshold(entry: arb_poly) -> int:
+    return next((k for k, c in enumerate(entry.coeffs()) if not c == 0), 0)  # noqa: SIM201
 
 
-def _is_negative(ball: arb) -> bool:
-    """Whether the ball is below zero, with room to stay so when written in decimal."""
-    return ball < 0 and ball.rel_accuracy_bits() >= _WITNESS_BITS
+def _doubt(matrix: list[list[arb_poly]], low: fmpq, reach: fmpq | None, above: bool) -> fmpq | None:
+    """None if the bounding matrix is proved semidefinite, and else a Δ at which it may not be."""
+    for size, exact in enumerate(bounding_minors(matrix, above) if matrix else (), 1):
+        with precision(size * ctx.prec):  # each row may cancel by itself
+            minor = arb_poly(exact)
+            if (x := doubtful_point(minor, reach)) is not None:
+                # A short decimal is easier to quote, and to check with `Block`.
+                depth, near = minor(arb(x)), (delta - low for delta in _decimals(low + x))
+                inside = (y for y in near if y > 0 and (reach is None or y <= reach))
+                return low + next((y for y in inside if minor(arb(y)) < depth / 2 < 0), x)
+    return None
+
+
+def _refuted(undecided: Check, matrix: list[list[arb]]) -> Check:
+    """The check as violated, if this value of α·V shows that."""
+    if (found := negative_minor(matrix)) is None:
+        return undecided
+    return showing(replace(undecided, status="violated", rows=found[0]), found[1])
 
 
 def _decimals(number: fmpq) -> Iterator[fmpq]:
-    """`number` rounded to more and more places, and then itself."""
+    """`number` rounded to more and more places."""
     for places in range(2, number.q.bit_length() // 3 + 3):
         yield fmpq((number * 10**places + fmpq(1, 2)).floor(), 10**places)
-    yield number

@@ -1,34 +1,32 @@
-"""α·V / (4ρ)^Δ and its minors as exact polynomials in Δ, ℓ and the moments of the ρ series.
+"""α·V / (4ρ)^Δ as exact polynomials in Δ and ℓ, times the moments of the ρ series.
 
-Nothing here is rounded or cut off, so whatever cancels at infinity cancels exactly.
+Nothing here is rounded or cut off, so whatever cancels at infinity cancels exactly. Lemmas 1 and 2
+of docs/proofs/certificate.md.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from math import lcm
+from functools import lru_cache
+from itertools import product
 from typing import Any
 
-from flint import arb, arb_poly, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
-from diagonal_blocks.bootstrap.checker.minors import Minor, leading_minors
 from diagonal_blocks.bootstrap.model.components import Component
 from diagonal_blocks.bootstrap.model.instance import Entry
 from diagonal_blocks.bootstrap.model.terms import Term
 from diagonal_blocks.conventions.coordinates import index
 from diagonal_blocks.conventions.crossing_point import v_power
-from diagonal_blocks.enclosure.casimir_form import SEEDS
-from diagonal_blocks.enclosure.moment_form import LABELS, moment_form
-from diagonal_blocks.enclosure.seeds import chain_unit
+from diagonal_blocks.enclosure.moment_form import moment_form
 
 Externals = tuple[fmpq, fmpq]  # (a, b)
-Balls = Callable[[fmpq_mpoly], arb_poly]
-# For each product of moments, its weight: a sum of 4^exponent times polynomials in Δ and ℓ.
-Weights = dict[tuple[int, ...], list[tuple[fmpq, fmpq_mpoly]]]
+# At ((a, b), k, e), the polynomial that multiplies 4^e · `chain_unit` · S_k. None is zero.
+Form = dict[tuple[Externals, int, fmpq], fmpq_mpoly]
+Forms = list[list[Form]]  # a symmetric matrix
 
-MAX_EXPANDED_ROWS = 3  # the products of moments in a minor multiply quickly with its size
 _POWERS = fmpq_mpoly_ctx.get(("m", "n"))
+_ROOT_OF_8 = fmpq(3, 4)  # as a power of 4
 
 
 @dataclass(frozen=True)
@@ -44,121 +42,103 @@ class Candidate:
         return hash(tuple(value.p for value in self.alpha))  # far quicker than that of the fields
 
 
-class ExactForm:
-    """The matrix of one sector, for all spins of one parity.
-
-    Its variables are Δ, ℓ, √8, a root of 1/4 of which each 4^−power is a power, and four moments
-    for each of the `families`. It has `size` rows, and this `degree` in Δ.
-    """
-
-    def __init__(self, functional: Candidate, entries: Sequence[Sequence[Entry]]) -> None:
-        size = range(len(entries))
-        weights = {(i, j): merged(functional, entries[i][j]) for i in size for j in size[i:]}
-        keys = {key for each in weights.values() for key in each}
-        self.families: list[Externals] = sorted({ab for _, ab in keys})
-        self._least = min((power for power, _ in keys), default=fmpq(0))
-        self._root = lcm(*(int((power - self._least).q) for power, _ in keys))
-        ring = fmpq_mpoly_ctx.get(("v", 4 + SEEDS * len(self.families)))
-        delta, spin, root8, quarter, *moments = ring.gens()
-
-        def part(power: fmpq, ab: Externals, row: list[fmpq]) -> fmpq_mpoly:
-            form = moment_form(functional.d, *ab, functional.order, row)
-            own = moments[SEEDS * self.families.index(ab) :]
-            terms = (
-                (r.compose(delta, spin) + root8 * s.compose(delta, spin)) * moment
-                for (r, s), moment in zip(form, own, strict=False)
-            )
-            return sum(terms, ring.constant(0)) * quarter ** ((power - self._least) * self._root).p
-
-        totals = {
-            place: sum((part(*key, row) for key, row in each.items()), ring.constant(0))
-            for place, each in weights.items()
-        }
-        self._matrix = [[totals[min(i, j), max(i, j)] for j in size] for i in size]
-        self.size, self.degree = len(size), max(0, *(t.degrees()[0] for t in totals.values()))
-        self._entries = {place: self._expansion(total) for place, total in totals.items()}
-
-    def _expansion(self, polynomial: fmpq_mpoly) -> Weights:
-        groups: dict[Any, dict[Any, fmpq]] = defaultdict(dict)
-        for powers, coefficient in polynomial.terms():
-            groups[powers[2:]][powers[:2]] = coefficient
-        expansion: Weights = defaultdict(list)
-        for (root8, quarter, *counts), terms in groups.items():
-            factors = tuple(k for k, count in enumerate(counts) for _ in range(count))
-            exponent = fmpq(3 * root8, 4) - fmpq(quarter, self._root) - self._least * len(factors)
-            expansion[factors].append((exponent, LABELS.from_dict(terms)))
-        return expansion
-
-    @cached_property
-    def _minors(self) -> list[tuple[tuple[int, ...], Weights]]:
-        minors = leading_minors(self._matrix)
-        # Above a definite corner, a determinant that is zero throughout leaves it semidefinite.
-        kept = minors[:-1] if minors and not len(minors[-1].value) else minors
-        return [(rows, self._expansion(value)) for rows, value in kept]
-
-    def enclosed(
-        self, sums: Mapping[Externals, Sequence[arb_poly]], balls: Balls
-    ) -> list[list[arb_poly]]:
-        """Enclosures of the entries of Q · α·V / (4ρ)^Δ, from those of the Q · S_k."""
-        enclosed, size = self._encloser(sums, balls), range(self.size)
-        entries = {place: enclosed(expansion) for place, expansion in self._entries.items()}
-        return [[entries[min(i, j), max(i, j)] for j in size] for i in size]
-
-    def minors(
-        self, sums: Mapping[Externals, Sequence[arb_poly]], balls: Balls, expanded: bool
-    ) -> list[Minor]:
-        """Enclosures of the leading minors of Q · α·V / (4ρ)^Δ, from those of the Q · S_k.
-
-        `balls` takes a polynomial in Δ and ℓ to the variables of the sums. With `expanded` the
-        minors are formed before any ball enters, which costs more and is sharper.
-        """
-        if expanded and 1 < self.size <= MAX_EXPANDED_ROWS:
-            enclosed = self._encloser(sums, balls)
-            return [Minor(rows, enclosed(expansion)) for rows, expansion in self._minors]
-        return leading_minors(self.enclosed(sums, balls))
-
-    def _encloser(
-        self, sums: Mapping[Externals, Sequence[arb_poly]], balls: Balls
-    ) -> Callable[[Weights], arb_poly]:
-        moments = [total * chain_unit(*ab) for ab in self.families for total in sums[ab]]
-
-        def enclosed(expansion: Weights) -> arb_poly:
-            """By Horner's rule, because the products of two long polynomials are the cost."""
-            total = sum((balls(p) * arb(4) ** arb(e) for e, p in expansion.get((), [])), arb_poly())
-            for k in sorted({factors[0] for factors in expansion if factors}):
-                rest = {key[1:]: parts for key, parts in expansion.items() if key[:1] == (k,)}
-                total += moments[k] * enclosed(rest)
-            return total
-
-        return enclosed
+@lru_cache(maxsize=64)
+def exact_form(functional: Candidate, matrix: tuple[tuple[Entry, ...], ...]) -> Forms:
+    size = range(len(matrix))
+    upper = {(i, j): _form(functional, matrix[i][j]) for i in size for j in size[i:]}
+    return [[upper[min(i, j), max(i, j)] for j in size] for i in size]
 
 
-exact_form = lru_cache(maxsize=32)(ExactForm)
+def _form(functional: Candidate, entry: Entry) -> Form:
+    terms = []
+    for (power, ab), row in block_weights(functional, entry).items():
+        for k, (r, s) in enumerate(moment_form(functional.d, *ab, functional.order, row)):
+            terms += [((ab, k, -power), r), ((ab, k, _ROOT_OF_8 - power), s)]
+    return _total(terms)
 
 
-def merged(functional: Candidate, entry: Entry) -> dict[tuple[fmpq, Externals], list[fmpq]]:
-    """The `_weights` of all equations, summed for each power and family, unless they vanish."""
-    rows = defaultdict(list)
+def _total(terms: Iterable[tuple[tuple[Externals, int, fmpq], fmpq_mpoly]]) -> Form:
+    """Powers of 4 that are rational multiples of each other are collected."""
+    total: Form = {}
+    for (ab, k, exponent), polynomial in terms:
+        twos = (2 * exponent).floor()
+        key = ab, k, exponent - fmpq(twos, 2)
+        total[key] = polynomial * fmpq(2) ** twos + total.get(key, 0)
+    return {key: polynomial for key, polynomial in total.items() if len(polynomial)}
+
+
+def block_weights(functional: Candidate, entry: Entry) -> dict[tuple[fmpq, Externals], list[fmpq]]:
+    """α on an entry: for each power p of v and each family, the weights of 4^−p · c[m, n]."""
+    order, reverse = functional.order, defaultdict(list)
     for equation, combination in enumerate(entry):
         for term in combination.terms:
             key = term.power, (term.delta12 / -2, term.delta34 / 2)
-            rows[key].append(_weights(functional, equation, term))
-    totals = {
-        key: [sum(column, fmpq(0)) for column in zip(*each, strict=True)]
-        for key, each in rows.items()
-    }
-    return {key: row for key, row in totals.items() if any(row)}
+            reverse[key].append(_reversed(functional, equation, term))
+    keys, weights = index("ts", order, functional.d == 1), {}
+    for (power, ab), parts in reverse.items():
+        # With α's powers reversed, a product with the series of (4v)^p collects each weight.
+        series: Any = v_power(power, order)
+        total = sum(parts[1:], parts[0]) * _POWERS.from_dict(series)
+        weights[power, ab] = [total[order - m, order - n] for m, n in keys]
+    return weights
 
 
-def _weights(functional: Candidate, equation: int, term: Term) -> list[fmpq]:
-    """α on one term of one equation, over 4^−power, as weights of the block's c[m, n]."""
+def _reversed(functional: Candidate, equation: int, term: Term) -> fmpq_mpoly:
+    """The crossed half of F∓ doubles the components of its sign, and cancels the others."""
     order, pairs = functional.order, zip(functional.components, functional.alpha, strict=True)
-    # With α's powers reversed, a product with the series of (4v)^power collects each weight.
-    reverse: dict[tuple[int, ...], fmpq] = {
+    values: dict[tuple[int, ...], fmpq] = {
         (order - m, order - n): value
         for (own, m, n), value in pairs
         if own == equation and (-1) ** m == term.sign
     }
-    series: Any = v_power(term.power, order)
-    product = _POWERS.from_dict(reverse) * _POWERS.from_dict(series) * (2 * term.coefficient)
-    return [product[order - m, order - n] for m, n in index("ts", order, functional.d == 1)]
+    return _POWERS.from_dict(values) * (2 * term.coefficient)
+
+
+@lru_cache(maxsize=64)
+def reduced_form(functional: Candidate, matrix: tuple[tuple[Entry, ...], ...]) -> Forms:
+    """The exact form in another constant basis, without its zero rows. Definiteness is the same.
+
+    What is singular, throughout or at infinity, then shows as exact zeros and not as balls.
+    """
+    forms = exact_form(functional, matrix)
+    # Scaling a row by 4^(Δ₁ + Δ₂)/4 makes rational what would cancel between its F∓ and others'.
+    scales = [
+        min((t.power for c in r[i] for t in c.terms), default=fmpq(0)) for i, r in enumerate(matrix)
+    ]
+    forms = [
+        [
+            _total(((ab, k, e + (s + t) / 2), p) for (ab, k, e), p in form.items())
+            for t, form in zip(scales, row, strict=True)
+        ]
+        for s, row in zip(scales, forms, strict=True)
+    ]
+    while vector := _cancelling(forms):
+        last = max(vector)
+        forms[last] = [_combined(column, vector) for column in zip(*forms, strict=True)]
+        for row in forms:
+            row[last] = _combined(row, vector)
+    kept = [i for i, row in enumerate(forms) if any(row)]
+    return [[forms[i][j] for j in kept] for i in kept]
+
+
+def _combined(forms: Sequence[Form], vector: Mapping[int, fmpq]) -> Form:
+    return _total((key, p * c) for i, c in vector.items() for key, p in forms[i].items())
+
+
+def _cancelling(forms: Forms) -> dict[int, fmpq]:
+    """A combination of rows of one degree on the diagonal that has a lower one, if there is any."""
+    degrees = [
+        max((p.total_degree() for p in r[i].values()), default=-1) for i, r in enumerate(forms)
+    ]
+    for degree in sorted({each for each in degrees if each >= 0 and degrees.count(each) > 1}):
+        rows = [i for i, each in enumerate(degrees) if each == degree]
+        top: dict[object, list[fmpq]] = defaultdict(lambda: [fmpq(0)] * len(rows))  # noqa: B023
+        for (place, i), j in product(enumerate(rows), rows):
+            for key, polynomial in forms[i][j].items():
+                for powers, c in polynomial.terms():
+                    if sum(powers) >= degree:
+                        top[j, key, powers][place] = c
+        null, count = fmpq_mat(list(top.values())).numer_denom()[0].nullspace()
+        if count:
+            return {i: fmpq(null[place, 0]) for place, i in enumerate(rows) if null[place, 0] != 0}
+    return {}

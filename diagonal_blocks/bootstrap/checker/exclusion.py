@@ -31,9 +31,7 @@ def check_functional(
 
 
 def _checks(claims: Claims, condition: Condition) -> list[Check]:
-    if condition.shape == "tail":
-        return check_tail(claims, condition)
-    return [claims.point(condition) if condition.shape == "point" else claims.line(condition)]
+    return check_tail(claims, condition) if condition.shape == "tail" else [claims.check(condition)]
 
 
 def _question(instance: Instance, claims: Claims) -> tuple[list[Check], fmpq | None]:
@@ -44,7 +42,7 @@ def _question(instance: Instance, claims: Claims) -> tuple[list[Check], fmpq | N
         return exclusion, None
     value = claims.value(target)
     if unit > 0 and value >= 0:
-        return [*exclusion, claims.point(target)], None
+        return [*exclusion, claims.check(target)], None
     check = signed(target, value, instance.sign)
     return [check], _bound(unit, value, instance.sign) if check.status == "proved" else None
 

@@ -4,12 +4,18 @@ from collections import deque
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
+from flint import arb_poly
+
 from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.bivariate import times
+from diagonal_blocks.arithmetic.definite import balanced
 from diagonal_blocks.bootstrap.checker.action import on_quadrant
 from diagonal_blocks.bootstrap.checker.checks import Check, claim
 from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.checker.exact_form import reduced_form
 from diagonal_blocks.bootstrap.model.instance import Condition
 from diagonal_blocks.enclosure.moments import GUARD_BITS
+from diagonal_blocks.enclosure.quadrant import OFFSETS, Quadrant
 
 if TYPE_CHECKING:
     from diagonal_blocks.arithmetic.square import Box, Point, Square
@@ -47,19 +53,16 @@ class _Search:
         self.pole = False
 
     def attempt(self, bits: int) -> Outcome:
-        from diagonal_blocks.arithmetic.square import MAX_DEGREE, Square  # it imports NumPy
+        from diagonal_blocks.arithmetic.square import Square  # it imports NumPy
 
-        action = on_quadrant(self.claims.functional, self.tail.first, bits, expanded=True)
-        self.pole = action.denominator[0, 0] == 0
-        result: Outcome = "covered"
-        for rows in action.minors.values():
-            square = Square(rows, self.first)
-            # Without rows the minor is zero throughout, and Sylvester's criterion says nothing.
-            outcome = self._cover(square) if rows and max(square.degrees) <= MAX_DEGREE else "stuck"
-            if outcome == "too wide" or self.violations:
-                return outcome
-            result = result if outcome == "covered" else outcome
-        return result
+        functional, lowest = self.claims.functional, self.tail.first
+        if not (forms := reduced_form(functional, lowest.matrix)):
+            return "covered"
+        quadrant = Quadrant(lowest.delta - self.first, self.first)
+        denominator, matrix = on_quadrant(functional.d, forms, quadrant, bits)
+        self.pole = denominator[0, 0] == 0
+        square = Square(_levelled(matrix), self.first)
+        return self._cover(square) if square.is_within_limits else "stuck"
 
     def _cover(self, square: "Square") -> Outcome:
         pending, left = deque([square.box()]), MAX_BOXES
@@ -67,7 +70,7 @@ class _Search:
         while pending and left and not self._has_enough:
             box, left = pending.popleft(), left - 1
             if box.is_faded:
-                box = square.box(box.sides)
+                box = square.box(box.sides, separated=True)
             if box.is_positive:
                 continue
             if (spins := self._few_spins(square, box)) is not None:
@@ -113,10 +116,21 @@ class _Search:
 
     def _is_violated(self, spin: int) -> bool:
         if spin not in self.singles:
-            self.singles[spin] = self.claims.line(self.tail.at_spin(spin))
+            self.singles[spin] = self.claims.check(self.tail.at_spin(spin))
             if self.singles[spin].status == "violated":
                 self.violations.append(spin)
         return spin in self.violations
+
+
+def _levelled(matrix: list[list[list[arb_poly]]]) -> list[list[list[arb_poly]]]:
+    """Rows may grow differently at large spin, and again at large twist."""
+    x, y = OFFSETS.gens()
+
+    def total_degree(entry: list[arb_poly]) -> int:
+        return max([0, *(row.degree() + j for j, row in enumerate(entry))])
+
+    matrix = balanced(matrix, len, lambda entry, k: times(entry, (1 + x + y) ** k))
+    return balanced(matrix, total_degree, lambda entry, k: times(entry, (1 + x) ** k))
 
 
 def _axis_of_spin(square: "Square", box: "Box") -> int:

@@ -6,9 +6,11 @@ from itertools import pairwise
 from flint import arb, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.checker.action import on_continuum
+from diagonal_blocks.arithmetic.definite import minor
+from diagonal_blocks.bootstrap.checker.action import on_half_line
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.checker.claims import Claims
+from diagonal_blocks.bootstrap.checker.exact_form import exact_form
 from diagonal_blocks.bootstrap.model.assumptions import SpinSet
 from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.model.problem import Problem
@@ -34,17 +36,19 @@ def curve(
         return []
     start = min(unitarity_bound(problem.d, 0 if problem.d == 1 else check.spin), check.delta)
     claims, lowest = Claims.of(instance, alpha), line.first._replace(delta=start)
-    order, bits = problem.order, 2 * claims.first_bits
+    order, bits = problem.order, 112 + 8 * problem.order
     with precision(bits + GUARD_BITS):
-        action = on_continuum(claims.functional, lowest, bits)
-        minors = action.minors
+        forms = exact_form(claims.functional, lowest.matrix)
+        exact, matrix = on_half_line(problem.d, forms, lowest, bits)
+        rows = [i for i, row in enumerate(forms) if any(row)]
         special = [check.delta - start] * (check.delta > start)
         special += [] if check.at is None else [check.at - start]
         reach = arb(max([fmpq(40 + 4 * order), *(2 * x for x in special)]))
         steps = [((1 + reach) ** fmpq(k, _POINTS) - 1).mid() for k in range(1, _POINTS + 1)]
-        denominator, points = arb_poly(action.denominator), []
-        for x in [*steps, *map(arb, special)] if minors else ():
-            values = [arb(1), *(minor.value(x).mid() for minor in minors)]
+        denominator, points = arb_poly(exact), []
+        for x in [*steps, *map(arb, special)] if rows else ():
+            at_x = [[entry(x).mid() for entry in row] for row in matrix]
+            values = [arb(1), *(minor(at_x, rows[: k + 1]).mid() for k in range(len(rows)))]
             pivot = min((later / earlier).mid() for earlier, later in pairwise(values))
             scale = denominator(x) * (x + (1 + start)) ** order
             points.append((float(x + (start - origin)), float(pivot / scale)))

@@ -30,13 +30,15 @@ from diagonal_blocks.bootstrap.checker.action import on_quadrant
 from diagonal_blocks.bootstrap.checker.checks import claim
 from diagonal_blocks.bootstrap.checker.claims import Claims
 from diagonal_blocks.bootstrap.vectors import operator_matrix
-from diagonal_blocks.conventions.crossing_point import HALF, crossing_rho
+from diagonal_blocks.conventions.crossing_point import HALF
 from diagonal_blocks.enclosure.quadrant import Quadrant
 from tests.enclosure.helpers import (
     action_at,
+    assert_holds_the_action,
     assert_witness,
     claims_of,
     example,
+    forms_of,
     half_line,
     offsets,
     tail_from,
@@ -64,33 +66,30 @@ def statuses(checks):
     offsets,
     st.randoms(use_true_random=False),
 )
-def test_the_minors_on_a_quadrant_enclose_those_of_each_operator(d, system, order, spin, x, random):
+def test_the_entries_on_a_quadrant_enclose_those_of_each_operator(
+    d, system, order, spin, x, random
+):
     problem = Problem(system, d=d, order=order)
     alpha = tuple(fmpq(random.randint(-9, 9)) + fmpq(1, 2) for _ in problem.components)
     sector = random.choice(problem.sectors_at(spin)).name
-    assert_enclosed(problem, alpha, sector, spin, x, random.random() < 0.5)
+    assert_enclosed(problem, alpha, sector, spin, x)
 
 
-@pytest.mark.parametrize("expanded", [False, True])
-def test_a_determinant_keeps_its_highest_powers_of_the_twist(expanded):
+def test_an_entry_keeps_its_highest_powers_of_the_twist():
     problem = custom([[F, F / 2], [F / 2, POLE]])
-    assert_enclosed(problem, (fmpq(1),), "m", 8, fmpq(10**4), expanded)
+    assert_enclosed(problem, (fmpq(1),), "m", 8, fmpq(10**4))
 
 
-def assert_enclosed(problem, alpha, sector, spin, x, expanded):
+def assert_enclosed(problem, alpha, sector, spin, x):
     quadrant = Quadrant(problem.d - 2, 6 + spin % 2)
     y = spin - quadrant.spin
     delta = quadrant.labels(x, y)[0]
     with precision(120):
-        functional = claims_of(problem, alpha).functional
-        denominator, minors = on_quadrant(
-            functional, half_line(problem, sector, quadrant.spin).first, 40, expanded
-        )
+        forms = forms_of(problem, alpha, half_line(problem, sector, spin))
+        denominator, matrix = on_quadrant(problem.d, forms, quadrant, 40)
         scale = sum(c * x**i * fmpq(y) ** j for (i, j), c in denominator.terms())
-        for rows, minor in minors.items():
-            value = arb_poly([row(arb(x)) for row in minor])(arb(y))
-            value *= ((4 * crossing_rho()) ** arb(delta) / scale) ** len(rows)
-            assert value.contains(action_at(problem, alpha, sector, spin, delta, rows))
+        values = [[arb_poly([p(arb(x)) for p in entry])(arb(y)) for entry in row] for row in matrix]
+        assert_holds_the_action(values, scale, problem, alpha, sector, spin, delta)
 
 
 def at_infinity(top, lower=10**20):
@@ -201,7 +200,7 @@ def test_a_search_that_meets_a_limit_is_undecided(monkeypatch, module, limit):
 
 
 def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
-    monkeypatch.setattr(Claims, "line", lambda _, line: claim(line, "undecided"))
+    monkeypatch.setattr(Claims, "check", lambda _, line: claim(line, "undecided"))
     assert statuses(tail(FIFTH, dip_at(12))) == {"undecided"}
 
 
@@ -217,15 +216,9 @@ def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
 )
 def test_a_thin_box_holds_the_spins_on_its_edges(across, up, spins):
     search = large_spins._Search(claims_of(FIFTH, ()), tail_from(FIFTH, "even", 10))
-    whole = square.Square([arb_poly([1])], 1)
+    whole = square.Square([[[arb_poly([1])]]], 1)
     found = search._few_spins(whole, whole.box((square.Side(*across), square.Side(*up))))
     assert (found if found is None else list(found)) == spins
-
-
-def test_every_minor_must_be_covered(monkeypatch):
-    outcomes = iter(["stuck", "covered"])
-    monkeypatch.setattr(large_spins._Search, "_cover", lambda *_: next(outcomes))
-    assert statuses(tail(custom([[F, 0], [0, F]]), [1], "m")) == {"undecided"}
 
 
 def test_without_the_tail_of_the_series_a_shallow_violation_is_misjudged(monkeypatch):
@@ -257,7 +250,7 @@ def custom(*vector, spins="all", order=1):
         ([[F, 0], [0, -F]], "violated", "violated"),
         ([[0, F], [F, F]], "violated", "violated"),
         ([[F, F, F], [F, 2 * F, F], [F, F, 2 * F]], "proved", "proved"),
-        ([[F, F, 0], [F, F, 0], [0, 0, F]], "undecided", "undecided"),
+        ([[F, F, 0], [F, F, 0], [0, 0, F]], "proved", "proved"),
     ],
 )
 def test_signs_poles_and_matrices(entry, even, odd):
@@ -275,7 +268,7 @@ def test_a_determinant_whose_leading_terms_cancel(sign, status):
     weights = {(0, 3, 0): 1, (0, 1, 0): 10, (1, 1, 0): sign}
     alpha = [fmpq(weights.get(component, 0)) for component in problem.components]
     assert statuses(tail(problem, alpha, "m")) == {status}
-    assert claims_of(problem, alpha).line(half_line(problem, "m", 4)).status == status
+    assert claims_of(problem, alpha).check(half_line(problem, "m", 4)).status == status
 
 
 @pytest.mark.parametrize(("sign", "status"), [(1, "proved"), (-1, "violated")])

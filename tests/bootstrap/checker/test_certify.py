@@ -3,11 +3,11 @@ import pickle
 from decimal import Decimal
 
 import pytest
-from flint import arb, arb_mat, arb_poly, ctx, fmpq
+from flint import arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from diagonal_blocks import InputError
+from diagonal_blocks import InputError, PoleError
 from diagonal_blocks.arithmetic.balls import exact_value, precision
 from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap import (
@@ -23,16 +23,19 @@ from diagonal_blocks.bootstrap import (
     z2_mixed,
 )
 from diagonal_blocks.bootstrap.certifying import prove
-from diagonal_blocks.bootstrap.checker.action import on_continuum
-from diagonal_blocks.bootstrap.checker.minors import leading_minors
+from diagonal_blocks.bootstrap.checker.action import at_point, on_half_line
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.vectors import operator_matrix
+from diagonal_blocks.conventions.crossing_point import crossing_rho
 from diagonal_blocks.runs.engine import Engine
 from tests.enclosure.helpers import (
     action_at,
+    assert_holds_the_action,
     assert_witness,
     claims_of,
     dimensions,
     example,
+    forms_of,
     half_line,
     offsets,
     without_tails,
@@ -178,21 +181,47 @@ def test_the_action_on_a_continuum_encloses_that_on_each_operator(d, system, spi
     problem = Problem(system, d=d, order=3, spins="0-5")
     alpha = [fmpq(random.randint(-9, 9)) + fmpq(1, 2) for _ in problem.components]
     sector = random.choice(problem.sectors_at(spin))
-    lowest = half_line(problem, sector.name, spin).first
+    line = half_line(problem, sector.name, spin)
+    forms, delta = forms_of(problem, alpha, line), line.first.delta + x
     with precision(200):
-        action = on_continuum(claims_of(problem, alpha).functional, lowest, 50, expanded=spin > 2)
-        for rows, minor in action.minors:
-            true = action_at(problem, alpha, sector.name, spin, action.threshold + x, rows)
-            assert (minor(arb(x)) * action.prefactor(x) ** len(rows)).contains(true)
+        denominator, matrix = on_half_line(problem.d, forms, line.first, 50)
+        values = [[entry(arb(x)) for entry in row] for row in matrix]
+        assert_holds_the_action(values, denominator(x), problem, alpha, sector.name, spin, delta)
+        values = at_point(problem.d, forms, line.first._replace(delta=delta), 50)
+        scale = (4 * crossing_rho()) ** arb(delta)
+        assert_holds_the_action(values, scale, problem, alpha, sector.name, spin, delta)
 
 
-@given(st.integers(1, 5), st.randoms(use_true_random=False))
-def test_minors_are_determinants(size, random):
-    matrix = [[random.randint(1, 9) for _ in range(size)] for _ in range(size)]
-    minors = leading_minors([[arb_poly([entry]) for entry in row] for row in matrix])
-    assert len(minors) == size
-    for rows, minor in minors:
-        assert arb_mat([[matrix[i][j] for j in rows] for i in rows]).det().contains(minor[0])
+@pytest.mark.parametrize(
+    ("d", "spin", "delta", "differences", "is_pole"),
+    [
+        (3, 2, 3, (0, 0), False),  # a conserved current
+        (3, 2, 3, (0, "0.3"), False),
+        (3, 2, 3, ("0.3", "0.3"), True),
+        (3, 0, "1/2", (0, 0), True),  # the free scalar
+        (3, 0, "1/2", ("1/2", "1/2"), False),
+        (3, 0, 1, ("0.3", "0.1"), False),  # only the recursion is singular
+        (2, 0, 0, (0, 0), False),
+        (2, 0, 0, ("0.3", "0.3"), True),
+        ("1.5", 0, "1/4", ("0.3", "0.1"), False),
+        (1, 0, 0, (0, "0.3"), False),
+    ],
+)
+def test_one_operator_where_the_recursion_is_singular(d, spin, delta, differences, is_pole):
+    left, right = (rational(each, "difference") for each in differences)
+    entry = F_minus(1 + left, 1, 1 + right, 1)
+    sectors = [Sector("one", spins="even", vector=[F]), Sector("m", spins="even", vector=[entry])]
+    system = System(sectors, identity=Operator("one", 0, 0))
+    problem = Problem(system, d=d, order=3, spins="0", objective=Operator("m", spin, delta))
+    alpha = [1 + k for k in range(len(problem.components))]
+    claims, target = claims_of(problem, alpha), instance_of(problem).target
+    if is_pole:
+        with pytest.raises(PoleError, match="pole"):
+            claims.value(target)
+    else:
+        value = claims.value(target)
+        assert value.rel_accuracy_bits() > 200
+        assert value.contains(action_at(problem, alpha, "m", spin, delta))
 
 
 def matrix_problem(matrix, **changes):
@@ -214,7 +243,9 @@ POLE = F_minus("0.6", "0.4", "0.4", "0.6")  # infinite at the unitarity bound, w
         ([[0, 0], [0, F]], "proved", None),
         ([[0, 0], [0, -F]], "violated", (1,)),
         ([[F, F], [F, F]], "proved", None),  # singular for every Δ
-        ([[F, F, 0], [F, F, 0], [0, 0, F]], "undecided", None),  # and so is a smaller minor
+        ([[F, F, 0], [F, F, 0], [0, 0, F]], "proved", None),  # and so is a smaller minor
+        ([[F, F, 0], [F, F, 0], [0, 0, -F]], "violated", (0, 2)),
+        ([[0, F], [F, 0]], "violated", (0, 1)),
         ([[F, F, F], [F, 2 * F, F], [F, F, F / 2]], "violated", (0, 1, 2)),
         # Singular at the threshold once the pole is cleared.
         ([[F, F / 2], [F / 2, POLE]], "proved", None),
@@ -265,7 +296,7 @@ def test_isolated_operators_are_checked_one_by_one_and_groups_as_sums():
         (2, None, "violated"),
         (2, [1, 1], "proved"),
         (2, [1, -1], "violated"),
-        (1, None, "undecided"),
+        (1, None, "proved"),
     ],
 )
 def test_an_isolated_matrix(weight, ope, status):

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, arb_mat, arb_poly, fmpq
 
-from diagonal_blocks.bootstrap.checker.minors import leading_minors
 from diagonal_blocks.bootstrap.solvers.builtin.basis import floats
 from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Channel,
@@ -16,6 +15,7 @@ from diagonal_blocks.bootstrap.solvers.builtin.channels import (
     Direction,
     Isolated,
 )
+from diagonal_blocks.bootstrap.solvers.builtin.minors import leading_minors
 
 _NEWTON_STEPS = 30
 _NEAR = (1e-9, 1e-6, 1e-4, 0.003, 0.02, 0.07, 0.16, 0.32, 0.6)  # fractions of the first step

@@ -1,15 +1,8 @@
-"""Positive semidefiniteness of a matrix of enclosures, by Sylvester's criterion.
+"""The leading minors of a small matrix of polynomials."""
 
-See docs/proofs/certificate.md. Everything here computes at the caller's working precision.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
-
-from flint import fmpq
-
-from diagonal_blocks.arithmetic.halfline import doubtful_point, upper
 
 
 class Minor(NamedTuple):
@@ -35,14 +28,3 @@ def leading_minors(matrix: Sequence[Sequence[Any]]) -> list[Minor]:
         return total
 
     return [Minor(kept[:size], determinant(kept[:size])) for size in range(1, len(kept) + 1)]
-
-
-def doubts(minors: Sequence[Minor], reach: fmpq | None) -> Iterator[tuple[Minor, fmpq]]:
-    """Each minor that is not proved positive up to `reach`, with a point at which it may not be.
-
-    The point is one where the minor is certainly negative, if the search meets any.
-    """
-    for minor in minors:
-        point = doubtful_point(minor.value, reach)
-        if point is not None:
-            yield minor, doubtful_point(upper(minor.value), reach) or point
