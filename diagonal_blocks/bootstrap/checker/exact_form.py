@@ -5,7 +5,7 @@ of docs/proofs/certificate.md.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -98,7 +98,7 @@ def _reversed(functional: Candidate, equation: int, term: Term) -> fmpq_mpoly:
 def reduced_form(functional: Candidate, matrix: tuple[tuple[Entry, ...], ...]) -> Forms:
     """The exact form in another constant basis, without its zero rows. Definiteness is the same.
 
-    What is singular, throughout or at infinity, then shows as exact zeros and not as balls.
+    What is singular, throughout or in a limit, then shows as exact zeros and not as balls.
     """
     forms = exact_form(functional, matrix)
     # Scaling a row by 4^(Δ₁ + Δ₂)/4 makes rational what would cancel between its F∓ and others'.
@@ -113,7 +113,7 @@ def reduced_form(functional: Candidate, matrix: tuple[tuple[Entry, ...], ...]) -
         for s, row in zip(scales, forms, strict=True)
     ]
     while vector := _cancelling(forms):
-        last = max(vector)
+        last = max(vector, key=lambda i: (_has_pole(forms[i]), _degree(forms[i][i])))
         forms[last] = [_combined(column, vector) for column in zip(*forms, strict=True)]
         for row in forms:
             row[last] = _combined(row, vector)
@@ -125,20 +125,41 @@ def _combined(forms: Sequence[Form], vector: Mapping[int, fmpq]) -> Form:
     return _total((key, p * c) for i, c in vector.items() for key, p in forms[i].items())
 
 
+def _has_pole(row: Sequence[Form]) -> bool:
+    """At the unitarity bound of a spin, the blocks with a ≠ 0 and b ≠ 0 have one."""
+    return any(a * b for form in row for (a, b), _, _ in form)
+
+
+def _degree(form: Form) -> int:
+    return max((polynomial.total_degree() for polynomial in form.values()), default=-1)
+
+
 def _cancelling(forms: Forms) -> dict[int, fmpq]:
-    """A combination of rows of one degree on the diagonal that has a lower one, if there is any."""
-    degrees = [
-        max((p.total_degree() for p in r[i].values()), default=-1) for i, r in enumerate(forms)
-    ]
-    for degree in sorted({each for each in degrees if each >= 0 and degrees.count(each) > 1}):
-        rows = [i for i, each in enumerate(degrees) if each == degree]
-        top: dict[object, list[fmpq]] = defaultdict(lambda: [fmpq(0)] * len(rows))  # noqa: B023
-        for (place, i), j in product(enumerate(rows), rows):
-            for key, polynomial in forms[i][j].items():
-                for powers, c in polynomial.terms():
-                    if sum(powers) >= degree:
-                        top[j, key, powers][place] = c
-        null, count = fmpq_mat(list(top.values())).numer_denom()[0].nullspace()
-        if count:
-            return {i: fmpq(null[place, 0]) for place, i in enumerate(rows) if null[place, 0] != 0}
-    return {}
+    """Rows whose poles cancel in some combination, or whose highest powers do, if there are any."""
+    size, degrees = range(len(forms)), [_degree(row[i]) for i, row in enumerate(forms)]
+    polar = [i for i in size if _has_pole(forms[i])]
+    vector = _dependence(forms, polar, size, lambda ab, _: bool(ab[0] * ab[1]))
+    for top in sorted(set(degrees) - {-1}):
+        rows = [i for i in size if degrees[i] == top]
+        vector = vector or _dependence(forms, rows, rows, lambda _, degree: degree >= top)  # noqa: B023
+    return vector
+
+
+def _dependence(
+    forms: Forms,
+    rows: Sequence[int],
+    columns: Sequence[int],
+    counts: Callable[[Externals, int], bool],
+) -> dict[int, fmpq]:
+    """A combination of these rows in which the terms that count vanish, with no zero in it."""
+    if len(rows) < 2:
+        return {}
+    terms: dict[object, list[fmpq]] = defaultdict(lambda: [fmpq(0)] * len(rows))
+    for (place, i), j in product(enumerate(rows), columns):
+        for key, polynomial in forms[i][j].items():
+            name = j, str(key)  # rationals hash slowly
+            for powers, c in polynomial.terms():
+                if counts(key[0], sum(powers)):
+                    terms[name, powers][place] = c
+    null, count = fmpq_mat(list(terms.values())).numer_denom()[0].nullspace()
+    return {i: fmpq(null[k, 0]) for k, i in enumerate(rows) if count and null[k, 0] != 0}

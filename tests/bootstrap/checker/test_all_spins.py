@@ -221,13 +221,15 @@ def test_a_thin_box_holds_the_spins_on_its_edges(across, up, spins):
     assert (found if found is None else list(found)) == spins
 
 
-def test_without_the_tail_of_the_series_a_shallow_violation_is_misjudged(monkeypatch):
-    def outcomes():
-        return [statuses(tail(FIFTH, dip_at(12, 1 + sign * TINY**2))) for sign in (-1, 1)]
+def test_a_shallow_violation_is_told_from_its_absence():
+    outcomes = [statuses(tail(FIFTH, dip_at(12, 1 + sign * TINY**2))) for sign in (-1, 1)]
+    assert outcomes == [{"violated"}, {"proved"}]
 
-    assert outcomes() == [{"violated"}, {"proved"}]
+
+def test_without_the_tail_of_the_series_the_quadrant_misses_the_block(monkeypatch):
     without_tails(monkeypatch)
-    assert outcomes() != [{"violated"}, {"proved"}]
+    with pytest.raises(AssertionError):
+        assert_enclosed(FIFTH, dip_at(12), "even", 12, HALF)
 
 
 def custom(*vector, spins="all", order=1):

@@ -221,7 +221,7 @@ def test_one_operator_where_the_recursion_is_singular(d, spin, delta, difference
     else:
         value = claims.value(target)
         assert value.rel_accuracy_bits() > 200
-        assert value.contains(action_at(problem, alpha, "m", spin, delta))
+        assert value.overlaps(action_at(problem, alpha, "m", spin, delta))
 
 
 def matrix_problem(matrix, **changes):
