@@ -19,6 +19,7 @@ from diagonal_blocks.bootstrap.checker.exact_form import Candidate, exact_form, 
 from diagonal_blocks.bootstrap.model.instance import Condition, Exchange, Instance
 from diagonal_blocks.enclosure.moments import GUARD_BITS, MAX_BITS
 
+_ZERO = fmpq(0)
 _FIRST_BITS = 40  # the errors of a table's entries go together, so this decides most claims
 
 
@@ -86,13 +87,10 @@ class Claims:
         lowest, forms = line.first, reduced_form(self.functional, line.first.matrix)
         denominator, matrix = on_half_line(self.functional.d, forms, lowest, bits)
         check = replace(claim(line, "proved"), pole=denominator[0] == 0)
-        # Rows may grow differently at infinity, and vanish differently at the threshold.
-        matrix = balanced(matrix, arb_poly.degree, lambda p, k: p * arb_poly([1, 1]) ** k)
-        matrix = balanced(matrix, _zeros_at_threshold, arb_poly.left_shift)
         reach = None if line.high is None else line.high - lowest.delta
-        if (doubt := _doubt(matrix, lowest.delta, reach, above=False)) is None:
+        if (doubt := doubt_on_line(matrix, reach, lowest.delta)) is None:
             return check
-        at = _doubt(matrix, lowest.delta, reach, above=True) or doubt
+        at = doubt_on_line(matrix, reach, lowest.delta, above=True) or doubt
         check = replace(check, status="undecided", at=at)
         with precision(bits + 2 * GUARD_BITS):
             return _refuted(
@@ -114,8 +112,16 @@ def _zeros_at_threshold(entry: arb_poly) -> int:
     return next((k for k, c in enumerate(entry.coeffs()) if not c == 0), 0)  # noqa: SIM201
 
 
-def _doubt(matrix: list[list[arb_poly]], low: fmpq, reach: fmpq | None, above: bool) -> fmpq | None:
-    """None if the bounding matrix is proved semidefinite, and else a Δ at which it may not be."""
+def doubt_on_line(
+    matrix: list[list[arb_poly]], reach: fmpq | None, low: fmpq = _ZERO, above: bool = False
+) -> fmpq | None:
+    """None if it is proved semidefinite for 0 ≤ x ≤ `reach`, and else `low` + an x in doubt.
+
+    With `above` the upper end of the enclosure is asked, so that the doubt is a likely violation.
+    """
+    # Rows may grow differently at infinity, and vanish differently at the threshold.
+    matrix = balanced(matrix, arb_poly.degree, lambda p, k: p * arb_poly([1, 1]) ** k)
+    matrix = balanced(matrix, _zeros_at_threshold, arb_poly.left_shift)
     for size, exact in enumerate(bounding_minors(matrix, above) if matrix else (), 1):
         with precision(size * ctx.prec):  # each row may cancel by itself
             minor = arb_poly(exact)

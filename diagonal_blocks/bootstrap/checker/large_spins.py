@@ -61,7 +61,7 @@ class _Search:
         quadrant = Quadrant(lowest.delta - self.first, self.first)
         denominator, matrix = on_quadrant(functional.d, forms, quadrant, bits)
         self.pole = denominator[0, 0] == 0
-        square = Square(_levelled(matrix), self.first)
+        square = Square(levelled(matrix), self.first)
         return self._cover(square) if square.is_within_limits else "stuck"
 
     def _cover(self, square: "Square") -> Outcome:
@@ -73,7 +73,7 @@ class _Search:
                 box = square.box(box.sides, separated=True)
             if box.is_positive:
                 continue
-            if (spins := self._few_spins(square, box)) is not None:
+            if (spins := thin_spins(square, box)) is not None:
                 for spin in spins:
                     self._is_violated(spin)
                 continue
@@ -85,19 +85,12 @@ class _Search:
             if sum(self._fails_at(square, point) for point, sure in corners.items() if sure):
                 left = min(left, _BOXES_AFTER_A_VIOLATION)
             else:  # A negative corner lies between two spins, so the box must get thinner.
-                pending += box.halves(_axis_of_spin(square, box)) if corners else box.split()
+                pending += box.halves(axis_of_spin(square, box)) if corners else box.split()
         return "stuck" if pending or self.violations else "covered"
 
     @property
     def _has_enough(self) -> bool:
         return len(self.singles) >= MAX_SINGLES or len(self.violations) >= _MAX_VIOLATIONS
-
-    def _few_spins(self, square: "Square", box: "Box") -> range | None:
-        """The spins of this parity in the closed box, unless it is thick."""
-        low, high = (square.height(box.corner(end, end)) for end in (0, 1))
-        if low is None or high is None or high - low > 2:
-            return None
-        return range(self.first + 2 * int((low / 2).ceil()), self.first + int(high.floor()) + 1, 2)
 
     def _fails_at(self, square: "Square", corner: "Point") -> bool:
         """Whether a spin near a negative corner is violated, or some on the way to it."""
@@ -122,7 +115,7 @@ class _Search:
         return spin in self.violations
 
 
-def _levelled(matrix: list[list[list[arb_poly]]]) -> list[list[list[arb_poly]]]:
+def levelled(matrix: list[list[list[arb_poly]]]) -> list[list[list[arb_poly]]]:
     """Rows may grow differently at large spin, and again at large twist."""
     x, y = OFFSETS.gens()
 
@@ -133,7 +126,16 @@ def _levelled(matrix: list[list[list[arb_poly]]]) -> list[list[list[arb_poly]]]:
     return balanced(matrix, total_degree, lambda entry, k: times(entry, (1 + x) ** k))
 
 
-def _axis_of_spin(square: "Square", box: "Box") -> int:
+def thin_spins(square: "Square", box: "Box") -> range | None:
+    """The spins of the tail in the closed box, unless it is thick."""
+    low, high = (square.height(box.corner(end, end)) for end in (0, 1))
+    if low is None or high is None or high - low > 2:
+        return None
+    first = square.scale
+    return range(first + 2 * int((low / 2).ceil()), first + int(high.floor()) + 1, 2)
+
+
+def axis_of_spin(square: "Square", box: "Box") -> int:
     """The side along which the spin changes more."""
     across, up = square.height(box.corner(1, 0)), square.height(box.corner(0, 1))
     if box.sides[0].end(1) is None or across is None:

@@ -207,17 +207,19 @@ def test_an_undecided_spin_in_a_thin_box_leaves_the_tail_unproved(monkeypatch):
 @pytest.mark.parametrize(
     ("across", "up", "spins"),
     [
-        ((0, 1), (0, 1), [10, 12]),  # 0 ≤ y ≤ 2
-        ((2, 2), (4, 3), None),  # 2 ≤ y ≤ 20/3
-        ((4, 3), (8, 4), [12]),  # 2 ≤ y ≤ 24/7
-        ((0, 2), (2, 2), None),  # 1 ≤ y ≤ 4
+        ((0, 1), (0, 2), [2]),  # 0 ≤ y ≤ 4/3
+        ((0, 2), (2, 2), None),  # 2 ≤ y ≤ 8
+        ((0, 3), (8, 4), [4]),  # 2 ≤ y ≤ 144/49
+        ((2, 2), (1, 3), None),  # 4/7 ≤ y ≤ 8/3
+        ((6, 3), (0, 4), [2]),  # 0 ≤ y ≤ 16/15
+        ((2, 2), (0, 3), [2]),  # 0 ≤ y ≤ 8/7
+        ((2, 2), (0, 2), None),  # 0 ≤ y ≤ 8/3
         ((1, 1), (0, 9), None),  # no end in y
     ],
 )
 def test_a_thin_box_holds_the_spins_on_its_edges(across, up, spins):
-    search = large_spins._Search(claims_of(FIFTH, ()), tail_from(FIFTH, "even", 10))
-    whole = square.Square([[[arb_poly([1])]]], 1)
-    found = search._few_spins(whole, whole.box((square.Side(*across), square.Side(*up))))
+    whole = square.Square([[[arb_poly([1])]]], 2)
+    found = large_spins.thin_spins(whole, whole.box((square.Side(*across), square.Side(*up))))
     assert (found if found is None else list(found)) == spins
 
 
