@@ -41,9 +41,16 @@ def draw_marks(
     for kind, style in STYLES.items():
         if spots := [spot for each, spot in marks if each == kind]:
             style = style | {"linestyle": "", "markeredgewidth": min(1, size / 4), "label": kind}
-            own = style | {"color": colour or style["color"], "markersize": size, "zorder": 3}
+            own: dict[str, Any] = style | {
+                "color": colour or style["color"],
+                "markersize": size,
+                "zorder": 3,
+            }
             sheet.axes.plot(*zip(*spots, strict=True), **own, **options)
-            shown = style | {"color": DARK if colour else style["color"], "markeredgewidth": 1}
+            shown: dict[str, Any] = style | {
+                "color": DARK if colour else style["color"],
+                "markeredgewidth": 1,
+            }
             sheet.legend.setdefault(kind, Line2D([], [], markersize=4.5, **shown))
 
 

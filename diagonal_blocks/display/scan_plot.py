@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 # Told apart by most colour-blind readers and, with their dashes, in grey print.
 COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", "#555555"
 _DASHES = "-", "--", "-.", ":"
-_SHADE = 0.16
+_SHADE = 0.14  # one hue for all runs, so that what several allow is darker
+_FILL: dict[str, Any] = {"facecolor": BLUE, "alpha": _SHADE, "linewidth": 0}
 _GUIDE = "allowed side; line and shade are a guide"
 _LEVELS = {"excluded": 0, "allowed": 2}  # of a strip; any other verdict lies between them
 
@@ -68,23 +69,14 @@ class Pen(NamedTuple):
     @property
     def line(self) -> dict[str, Any]:
         dashes = _DASHES[self.number % len(_DASHES)]
-        return {"color": self.own or DARK, "linewidth": 1.1, "linestyle": dashes}
-
-    @property
-    def shade(self) -> dict[str, Any]:
-        return {"facecolor": self.own or BLUE, "alpha": _SHADE, "linewidth": 0}
+        return {"color": self.own or DARK, "linewidth": 1.3, "linestyle": dashes}
 
 
-def _swatch(pen: Pen) -> Any:
+def _explain_guide(sheet: Sheet) -> None:
     from matplotlib.colors import to_rgba
     from matplotlib.patches import Patch
 
-    face, line = to_rgba(pen.own or BLUE, _SHADE), pen.line
-    return Patch(facecolor=face, edgecolor=line["color"], linestyle=line["linestyle"])
-
-
-def _explain_guide(sheet: Sheet, pen: Pen) -> None:
-    sheet.legend.setdefault(_GUIDE, _swatch(Pen(0, pen.own and DARK)))
+    sheet.legend.setdefault(_GUIDE, Patch(facecolor=to_rgba(BLUE, _SHADE), edgecolor=DARK))
 
 
 def _bars(sheet: Sheet, ends: Sequence[tuple[Spot, Spot]], proved: bool, pen: Pen) -> None:
@@ -93,7 +85,7 @@ def _bars(sheet: Sheet, ends: Sequence[tuple[Spot, Spot]], proved: bool, pen: Pe
     from matplotlib.lines import Line2D
 
     if ends:
-        style: dict[str, Any] = {"linewidth": 1.6, "linestyle": "-" if proved else ":"}
+        style: dict[str, Any] = {"linewidth": 0.7, "linestyle": "-" if proved else ":"}
         text = f"from allowed to excluded, {'proved' if proved else 'one end not proved'}"
         bars = LineCollection(ends, color=pen.line["color"], capstyle="round", label=text, **style)
         sheet.axes.add_collection(bars, autolim=False)
@@ -117,8 +109,8 @@ def _curve(sheet: Sheet, layer: Layer, height: Height, pen: Pen) -> None:
     draw_marks(sheet, bounds, pen.own, min(3.5, max(1.5, SIZE[0] / len(dots) / 2)))
     if any(math.isfinite(a + b) for a, b in pairwise(y)):
         axes.plot(x, y, **pen.line)
-        axes.fill_between(x, y, axes.get_ylim()[not height.is_upper], **pen.shade)
-        _explain_guide(sheet, pen)
+        axes.fill_between(x, y, axes.get_ylim()[not height.is_upper], **_FILL)
+        _explain_guide(sheet)
     for proved in True, False:
         ends = [
             ((*dot.place, dot.inner), (*dot.place, dot.outer))
@@ -133,12 +125,13 @@ def _curve(sheet: Sheet, layer: Layer, height: Height, pen: Pen) -> None:
 def _without_height(sheet: Sheet, dots: Sequence[Dot], height: Height, pen: Pen) -> None:
     """Each is a vertical line. Its mark is at the edge where the bound has left the picture."""
     marks = []
-    for dot in dots:
-        edge = 0.03 * (1 + pen.number)
+    low, high = sheet.axes.get_xlim()
+    for dot in (dot for dot in dots if low <= dot.place[0] <= high):
+        edge = 0.03 * pen.number
         is_high = dot.verdict == ("unbounded" if height.is_upper else "excluded")
         marks.append((dot.mark[0], (*dot.place, 1 - edge if is_high else edge)))
         sheet.axes.axvline(dot.place[0], color="0.7", linewidth=0.6, linestyle=":")
-    draw_marks(sheet, marks, pen.own, 5, transform=sheet.axes.get_xaxis_transform())
+    draw_marks(sheet, marks, pen.own, 5, transform=sheet.axes.get_xaxis_transform(), clip_on=False)
 
 
 def _grid(dots: Sequence[Dot]) -> tuple[list[float], list[float]]:
@@ -159,9 +152,9 @@ def _shade_grid(sheet: Sheet, dots: Sequence[Dot], pen: Pen) -> bool:
     values = np.ma.masked_invalid([[known.get((a, b), np.nan) for a in x] for b in y])
     if min(values.shape) < 2 or 1 not in known.values():
         return False
-    sheet.axes.contourf(x, y, values, [0.5, 2], colors=[pen.own or BLUE], alpha=_SHADE)
+    sheet.axes.contourf(x, y, values, [0.5, 2], colors=[BLUE], alpha=_SHADE)
     if 0 in known.values():
-        line = {f"{key}s": [value] for key, value in pen.line.items()}
+        line: dict[str, Any] = {f"{key}s": [value] for key, value in pen.line.items()}
         sheet.axes.contour(x, y, values, [0.5], **line)
     return True
 
@@ -175,7 +168,7 @@ def _shade_island(sheet: Sheet, outline: Sequence[Sequence[Spot]], pen: Pen) -> 
     for ring in rings:
         sheet.axes.plot(*zip(*ring.vertices, strict=True), **pen.line)  # type: ignore[misc]
     if rings:
-        sheet.axes.add_patch(PathPatch(Path.make_compound_path(*rings), **pen.shade))
+        sheet.axes.add_patch(PathPatch(Path.make_compound_path(*rings), **_FILL))
     return bool(rings)
 
 
@@ -204,7 +197,7 @@ def _plane(sheet: Sheet, layer: Layer, pen: Pen) -> None:
     if dots:
         draw_marks(sheet, separated(sheet, [dot.mark for dot in dots], size), pen.own, size)
     if is_shaded:
-        _explain_guide(sheet, pen)
+        _explain_guide(sheet)
 
 
 def _coloured(sheet: Sheet, dots: Sequence[Dot], height: Height) -> None:
@@ -244,13 +237,15 @@ def axis_count(layer: Layer) -> int:
 
 def draw_layers(layers: Sequence[Layer], lettering: Lettering, path: Output) -> "Figure":
     """The layers have the same `axis_count`, and one that has 3 is alone."""
+    from matplotlib.lines import Line2D
+
     count = axis_count(layers[0])
     with new_sheet(lettering, 1.5 if count == 1 else SIZE[1] / 72, path) as sheet:
         margin = 0.05 if all(layer.pairs is None for layer in layers) else 0.1
         sheet.hold([spot for layer in layers for spot in _held(layer)], margin)
         for number, layer in enumerate(layers):
             pen = Pen(number, COLOURS[number] if layers[1:] else None)
-            sheet.runs += [(layer.label, _swatch(pen))] * bool(layer.label)
+            sheet.runs += [(layer.label, Line2D([], [], **pen.line))] * bool(layer.label)
             if count == 1:
                 _strip(sheet, layer, pen, len(layers))
             elif layer.height is None:

@@ -19,7 +19,7 @@ Spot = tuple[float, ...]
 Limits = tuple[float, float] | None
 
 SIZE = 400, 250  # of the axes, roughly, in points
-_TITLE_WIDTH, _LABEL_WIDTH, _LEGEND_WIDTH = 72, 44, 42  # in characters
+_TITLE_WIDTH, _LABEL_WIDTH, _LEGEND_WIDTH = 72, 44, 40  # in characters
 _MOST_TICKS = 10
 
 
@@ -45,7 +45,7 @@ class Sheet:
     def hold(self, spots: Sequence[Spot], margin: float) -> None:
         """Fix the view before anything is drawn, since shading and marks depend on it."""
         axes, marks = self.axes, [spot for _, spot in self.lettering.marks]
-        views = [
+        views: list[tuple[Any, Any, Any, Limits]] = [
             (axes.xaxis, axes.set_xscale, axes.set_xlim, self.lettering.xlim),
             (axes.yaxis, axes.set_yscale, axes.set_ylim, self.lettering.ylim),
         ]
@@ -55,7 +55,8 @@ class Sheet:
             if is_log := _is_crowded(own) and min(*values, *(limits or values)) > 0:
                 set_scale("log")
             else:
-                axis.get_major_formatter().set_useOffset(False)  # type: ignore[attr-defined]
+                axis.get_major_formatter().set_useOffset(False)
+                axis.get_major_locator().set_params(nbins=7)
             if not limits and 1 < len(own) <= _MOST_TICKS and all(map(_is_whole, own)):
                 axis.set_ticks(own, [f"{value:g}" for value in own])
                 axis.set_ticks([], minor=True)
@@ -67,18 +68,23 @@ class Sheet:
 
     def mark_theories(self) -> None:
         for name, spot in self.lettering.marks:
-            text: dict[str, Any] = {"textcoords": "offset points", "fontsize": 10, "zorder": 7}
+            text: dict[str, Any] = {"textcoords": "offset points", "fontsize": 10, "zorder": 2.5}
             is_right = self.on_page([(spot[0], self.axes.get_ylim()[1])])[0][0] > 0.7 * SIZE[0]
             text |= {"ha": "right" if is_right else "left", "va": "top"}
             text["xytext"] = (-7 if is_right else 7, -5)
-            text["bbox"] = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.8}
             if spot[1:]:
-                star = {"color": "gold", "markeredgecolor": "black", "markeredgewidth": 0.7}
+                star: dict[str, Any] = {
+                    "color": "gold",
+                    "markeredgecolor": "black",
+                    "markeredgewidth": 0.7,
+                }
                 self.axes.plot(*spot, marker="*", markersize=11, zorder=2.5, **star)
             else:
                 self.axes.axvline(spot[0], color="black", linewidth=0.8, linestyle="--")
                 text["xycoords"] = self.axes.get_xaxis_transform()
-            note = self.axes.annotate(wrapped(name, _LEGEND_WIDTH), (*spot, 1)[:2], **text)
+            note = self.axes.annotate(
+                wrapped(name, _LEGEND_WIDTH), (spot[0], spot[1] if spot[1:] else 1), **text
+            )
             note.set_in_layout(False)
 
 

@@ -62,7 +62,8 @@ class Heading:
 
     def _system(self) -> str:
         if (origin := self._origin) is None:
-            return plain(self._problem.system.title)
+            name = self._problem.system.name
+            return "correlators written by hand" if name == "custom" else plain(name)
         names = [symbol(x.name) + plain(f" ({x.rep})" * bool(x.rep)) for x in origin.externals]
         group = "O($N$)" if origin.kind == "o(n)" else self._group
         text = f"correlator{'s' * bool(names[1:])} of {in_words(names, 'and')}"
@@ -123,7 +124,7 @@ class Heading:
     def _target(self) -> Operator | None:
         objective = self._problem.objective
         if isinstance(objective, str):
-            return self._origin and self._origin.charges[objective].operator
+            return self._origin.charges[objective].operator if self._origin else None
         return objective
 
     def _is_bisected(self, sector: str, spin: int | None) -> bool:
@@ -133,8 +134,8 @@ class Heading:
         """With the exceptions that the problem makes to it."""
         spins = gap.spins or str(gap.spin)
         below = [x for x in admitted if x.sector == gap.sector and gap.covers(x.spin)]
-        is_twist, start = gap.twist is not None, gap.delta if gap.twist is None else gap.twist
-        text = relation(r"$\Delta - \ell$" if is_twist else _DELTA, "≥", self._value(start))
+        bounded = _DELTA if gap.twist is None else r"$\Delta - \ell$"
+        text = relation(bounded, "≥", self._value(gap._value))
         who = self._operators(gap.sector, spins)
         if gap.spin is not None:
             return (

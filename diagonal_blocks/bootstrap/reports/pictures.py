@@ -90,6 +90,7 @@ def _title(setting: Sequence[str], assumptions: Sequence[str]) -> str:
     first, shown = ", ".join(setting), list(assumptions)
     if len(shown) > _MOST_ASSUMPTIONS:
         shown[_MOST_ASSUMPTIONS - 1 :] = [f"and {len(shown) - _MOST_ASSUMPTIONS + 1} more"]
+    first = first.replace(" bound, correlator", " bound from the correlator", 1)
     if first.startswith(("upper ", "lower ", "correlator")):
         first = first[0].upper() + first[1:]
     return "\n".join(filter(None, [first, f"Assumed: {'; '.join(shown)}" * bool(shown)]))
@@ -138,7 +139,8 @@ def draw_runs(runs: Sequence[Any], path: Output, **options: Unpack[PictureOption
     every = [part for own in parts for part in own]
     _require_same_axes(every, (xlabel, ylabel))
     if title is None:
-        title = _title(*(_shared([part[k] for part in every]) for k in (2, 3)))
+        setting = _shared([part.setting for part in every])
+        title = _title(setting, _shared([part.assumptions for part in every]))
     axes = [*every[0].axes, ""]
     lettering = Lettering(
         title,

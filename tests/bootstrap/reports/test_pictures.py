@@ -161,7 +161,7 @@ def test_the_title_has_what_runs_share_and_the_legend_the_rest():
     figure = draw([curve(gapped.replace(order=order)) for order in (3, 5)])
     axes = figure.axes[0]
     assert words(axes.get_title()) == (
-        "Upper bound, correlator of phi, d = 3 "
+        "Upper bound from the correlator of phi, d = 3 "
         "Assumed: spin-2 operators in phi × phi have Delta ≥ 4"
     )
     assert words(axes.get_ylabel()) == "Delta of the first scalar in phi × phi"
