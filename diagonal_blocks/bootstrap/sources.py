@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from flint import fmpq
 
@@ -22,6 +22,9 @@ from diagonal_blocks.formats.problem_record import read_record
 from diagonal_blocks.limits import MAX_SPIN
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
+if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap.searches.run_report import RunCertificate
+
 PathLike = str | os.PathLike[str]
 
 # A problem, a functional, and the spins that a saved certificate had checked.
@@ -33,7 +36,7 @@ _NO_SPINS = SpinSet(frozenset(), None)
 @overload
 def certify(
     source: PathLike | Problem,
-    functional: PathLike | Iterable[object] | None = None,
+    functional: PathLike | Iterable[object],
     *,
     spins: str | Iterable[object] = (),
     allowed: Literal[False] = False,
@@ -47,9 +50,9 @@ def certify(
     functional: PathLike | None = None,
     *,
     spins: str | Iterable[object] = (),
-    allowed: bool,
+    allowed: bool = False,
     **run: Unpack[RunOptions],
-) -> Certificate | AllowedCertificate: ...
+) -> "Certificate | AllowedCertificate | RunCertificate": ...
 
 
 def certify(
@@ -59,12 +62,12 @@ def certify(
     spins: str | Iterable[object] = (),
     allowed: bool = False,
     **run: Unpack[RunOptions],
-) -> Certificate | AllowedCertificate:
+) -> "Certificate | AllowedCertificate | RunCertificate":
     """Prove or refute, against the true blocks, that a functional excludes or bounds.
 
     ``source`` is the folder of ``solve``, ``bisect``, ``scan`` or ``island``, of which every proof
-    and the table are checked, or a certificate saved as JSON. With
-    ``functional``, it may also be a `Problem`, a problem file or a path given to ``write_pmp``.
+    and the table are checked, or a certificate saved as JSON. With ``functional``, it may also be a
+    `Problem`, a problem file or a path given to ``write_pmp``.
     ``functional`` is SDPB's output, a ``functional.json``, or the numbers themselves in the order
     of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
     problem's own. ``run`` is as for ``write_pmp``.
@@ -84,11 +87,11 @@ def certify(
                 "and neither a functional nor spins"
             )
         return _stored_solution(source, engine)
-    is_folder = isinstance(source, str | os.PathLike) and Path(source).expanduser().is_dir()
-    if is_folder and functional is None:
+    folder = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
+    if functional is None and folder is not None and folder.is_dir():
         from diagonal_blocks.bootstrap.searches.rechecking import recheck
 
-        return recheck(Path(source).expanduser(), spins, engine)
+        return recheck(folder, spins, engine)
     problem, alpha, earlier = read_source(source, functional)
     return prove(problem, alpha, engine, None, spins, [earlier])
 

@@ -114,8 +114,8 @@ def scan(
     )
     points = list(map(point_json, found.points))
     result = {"proved": found.proved, "solver": found.solver, "points": points}
-    result |= caveats_json(question, found._bisected)
-    print(json.dumps(result, indent=2) if as_json else found)
+    caveats = caveats_json(question, found._bisected)
+    print(json.dumps(result | caveats, indent=2) if as_json else found)
     if plot is not None:
         found.plot(plot)
     if all(point.verdict in UNANSWERED for point in found.points):

@@ -118,8 +118,10 @@ def bisect_with(
         }
         bisection_json.write_outcome(folder / BISECTION, outcome, sweep.is_gap)
     inner, outer = (steps.solved[end] for end in ends)
-    found = outcome["excluded"][1], inner.proved and outer.proved, outer.solver, inner._boundary
-    return Bisection(*ends, *found, _problem=sweep.problem, _bisected=sweep.bisected)
+    found = Bisection(*ends, outcome["excluded"][1], inner.proved and outer.proved, outer.solver)
+    return replace(
+        found, boundary=inner._boundary, _problem=sweep.problem, _bisected=sweep.bisected
+    )
 
 
 def bisect(

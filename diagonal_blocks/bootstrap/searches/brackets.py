@@ -68,7 +68,8 @@ def legal(sweep: Sweep, bracket: Bracket) -> tuple[Bracket, str]:
             "where a dimension meets its unitarity bound"
         )
     sweep.stated_at(least)
-    return Bracket(*(least if end == low else end for end in bracket[:2]), bracket.width), note
+    first, last = (least if end == low else end for end in bracket[:2])
+    return Bracket(first, last, bracket.width), note
 
 
 def _unitary_end(sweep: Sweep, low: fmpq, high: fmpq) -> fmpq:

@@ -54,7 +54,7 @@ def result_text(plan: Plan, point: Point) -> str:
             return f"an estimate, not proved: {bound}"
         return bound + ("" if point.attained is None else f", and {point.attained:f} is attained")
     if point.verdict == "invalid":
-        return "the problem cannot take these values"
+        return "marked as invalid, and not solved"
     if point.verdict == NO_BOUND:
         return "no bound at this order"
     return point.verdict + ", not proved" * (not point.proved and point.verdict != "undecided")
@@ -120,12 +120,10 @@ def extent_rows(points: Iterable[Point]) -> list[tuple[str, str]]:
 
 
 def point_json(point: Point) -> dict[str, object]:
-    values = {name: exact_text(value) for name, value in point.values.items()}
-    result: dict[str, object] = dict(values)
+    result: dict[str, object] = {name: exact_text(value) for name, value in point.values.items()}
     result |= {name: getattr(point, name) for name in ("proved", "verdict", "reason")}
     for name in "bound", "attained", "allowed", "excluded":
         if (value := getattr(point, name)) is not None:
             result[name] = f"{value:f}" if name in ("bound", "attained") else exact_text(value)
     result |= {} if point.bound is None else {"bound_proved": point.bound_proved}
-    # A parameter may have the name of another key.
-    return result | {"directory": str(point.directory), "values": values}
+    return result | {"directory": str(point.directory)}

@@ -125,7 +125,7 @@ class Evidence:
             return replace(blank, verdict="excluded", proved=True)
         if self.excluding is not None:
             half = replace(blank, verdict="optimal", bound=self.excluding.bound, bound_proved=True)
-            attained = allowing and allowing.attained
+            attained = allowing.attained if allowing else None
             return replace(half, proved=attained is not None, attained=attained)
         if allowing is not None and allowing.unbounded:
             return replace(blank, verdict=NO_BOUND, proved=True)

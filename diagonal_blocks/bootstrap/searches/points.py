@@ -24,7 +24,7 @@ from diagonal_blocks.bootstrap.searches.sweeps import (
 )
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats import bisection_json, scan_csv
-from diagonal_blocks.formats.allowed_json import ALLOWED
+from diagonal_blocks.formats.allowed_json import ALLOWED, UNBOUNDED
 from diagonal_blocks.formats.bisection_json import BISECTION, ENDS
 from diagonal_blocks.runs.folder import remove_partial_files
 
@@ -110,7 +110,7 @@ def keep(plan: Plan, point: Point) -> None:
     answer: dict[str, Any] = {key: getattr(point, key) for key in ("verdict", "proved", "reason")}
     answer |= {key: str(value) for key in _NUMBERS if (value := getattr(point, key)) is not None}
     answer |= {} if point.bound is None else {"bound_proved": point.bound_proved}
-    names = RECORD, FUNCTIONAL, ALLOWED
+    names = RECORD, FUNCTIONAL, ALLOWED, UNBOUNDED
     proofs = [folder / name for folder, _ in plan.solves(point) for name in names]
     remove_partial_files(point.directory)
     scan_csv.write_note(point.directory, plan.settings, answer, filter(Path.exists, proofs))

@@ -46,7 +46,7 @@ def read_run(directory: str | os.PathLike[str]) -> Scan | Island | Bisection:
 
 def _point(plan: Plan, table: stored.Table, site: Site) -> Point:
     blank = table.blank(plan, site)
-    if claims_nothing(dict(zip(table.columns, table.rows[site], strict=True))):
+    if claims_nothing(table.cells(site)):
         return blank
     return points.finished(plan, blank) or replace(blank, reason=_CHANGED)
 

@@ -15,7 +15,7 @@ from diagonal_blocks.bootstrap.searches.solve_report import recheck_solve
 from diagonal_blocks.bootstrap.searches.stored import SearchKind, Table
 from diagonal_blocks.bootstrap.searches.sweeps import moved
 from diagonal_blocks.errors import BlockError, InputError
-from diagonal_blocks.formats.bisection_json import BISECTION
+from diagonal_blocks.formats.bisection_json import BISECTION, ENDS
 from diagonal_blocks.formats.scan_csv import NOTE, TABLE
 from diagonal_blocks.formats.scan_json import SUMMARY
 from diagonal_blocks.runs.engine import Engine
@@ -56,9 +56,7 @@ def _survey(folder: Path, kind: SearchKind, engine: Engine) -> RunCertificate:
         if site in table.rows:
             listed[site] = _borne_out(plan, table, site, found, audit)
     if others := len(sites) - len(listed):
-        audit.remarks.append(
-            f"the proofs of {others} points that are not in {TABLE} were checked too"
-        )
+        audit.remarks.append(f"the folders of further points were checked too ({others})")
     if table.columns:
         _check_whole(plan, table, listed, audit)
     return RunCertificate(tuple(listed.values()), kind, plan, audit, table.outline)
@@ -79,55 +77,43 @@ def _proved(plan: Plan, blank: Point) -> tuple[Point, Audit]:
 
 
 def _borne_out(plan: Plan, table: Table, site: Site, found: Point, audit: Audit) -> Point:
-    """As much of a row as the proofs show. The row repeats the point's note, to the letter."""
-    row, blank = dict(zip(table.columns, table.rows[site], strict=True)), table.blank(plan, site)
-    where = f"at {captions.place_text(blank.values)}"
-    claim = blank if rows.claims_nothing(row) else audit.attempt(points.noted, blank)
+    """As much of a row as the proofs show."""
+    blank = table.blank(plan, site)
+    claim = blank if rows.claims_nothing(table.cells(site)) else audit.attempt(points.noted, blank)
     if claim is None:
         return blank
-    cells = rows.cells(claim)
-    if any(cells.get(key) != cell for key, cell in row.items()):
+    if fault := _fault(plan, table, site, claim, found):
+        audit.faults.append(f"at {captions.place_text(blank.values)}, {fault}")
+        return replace(blank, verdict="undecided", reason=fault)
+    return claim if claim.verdict in UNANSWERED or found.verdict in UNANSWERED else found
+
+
+def _fault(plan: Plan, table: Table, site: Site, claim: Point, found: Point) -> str | None:
+    """The row has to repeat the point's note to the letter, and the note has to be true."""
+    row, noted = table.cells(site), rows.cells(claim)
+    shown = "nothing" if found.verdict in UNANSWERED else captions.result_text(plan, found)
+    if any(noted.get(key) != cell for key, cell in row.items()):
         said = ", ".join(f"{key} = {cell or 'nothing'}" for key, cell in row.items())
-        audit.faults.append(
-            f"{where}, {TABLE} has {said}, but the proofs show: {_shown(plan, found)}"
-        )
-    elif (
-        table.verdicts is not None
-        and table.verdicts.get(site, (claim.verdict,))[0] != claim.verdict
-    ):
-        audit.faults.append(f"{where}, {TABLE} and {SUMMARY} have different verdicts")
-    elif not _supports(found, claim):
-        audit.faults.append(
-            f"{where}, {TABLE} and {NOTE} say: {_shown(plan, claim)}; "
-            f"but the proofs show: {_shown(plan, found)}"
-        )
-    else:
-        return claim if claim.verdict in UNANSWERED or found.verdict in UNANSWERED else found
-    return replace(blank, verdict="undecided", reason="its row is not borne out")
-
-
-def _shown(plan: Plan, point: Point) -> str:
-    return "nothing" if point.verdict == "undecided" else captions.result_text(plan, point)
+        return f"{TABLE} has {said}, but the proofs show: {shown}"
+    if table.verdicts and site in table.verdicts and table.verdicts[site][0] != claim.verdict:
+        return f"{TABLE} and {SUMMARY} have different verdicts"
+    if claim.verdict not in UNANSWERED and not _supports(found, claim):
+        said = captions.result_text(plan, claim)
+        return f"{TABLE} and {NOTE} say: {said}; but the proofs show: {shown}"
+    return None
 
 
 def _supports(found: Point, claim: Point) -> bool:
-    if claim.verdict in UNANSWERED:
-        # The ends of a bisection are not kept, and may be what the problem could not take.
-        return (
-            claim.verdict == "undecided"
-            or found.verdict in UNANSWERED
-            or found.verdict == "bisected"
-        )
+    """The proofs may show more, if the built-in solver has run in a folder before SDPB."""
     if found.verdict == "undecided":  # then only an opinion of SDPB may stand
         return claim.verdict in ("allowed", "optimal") and not (claim.proved or claim.bound_proved)
+    is_same = all(getattr(claim, key) == getattr(found, key) for key in ("verdict", *ENDS))
+    if not (is_same and agree(claim.bound, found.bound)):
+        return False
     # Release 0.2 called an optimum of SDPB proved if its bound was.
-    is_half = claim.verdict == "optimal" and claim.attained is None
-    return (
-        (claim.verdict, claim.allowed, claim.excluded)
-        == (found.verdict, found.allowed, found.excluded)
-        and agree(claim.bound, found.bound)
-        and (is_half or (claim.proved == found.proved and agree(claim.attained, found.attained)))
-    )
+    if not claim.proved or (claim.verdict == "optimal" and claim.attained is None):
+        return True
+    return found.proved and agree(claim.attained, found.attained)
 
 
 def _check_whole(plan: Plan, table: Table, listed: Mapping[Site, Point], audit: Audit) -> None:

@@ -82,7 +82,7 @@ class RunCertificate:
         digits = f" (bounds to {AGREEING_DIGITS} digits)" * any(p.bound for p in self.points)
         return (
             f"PROVED: {release} has checked the {_counted(count, 'proof')} of this {search} "
-            f"against the true blocks, and {file} says no more than is proved{digits}."
+            f"against the true blocks, and {file} calls nothing else proved{digits}."
         )
 
     @property
@@ -114,8 +114,16 @@ class RunCertificate:
         yield f"{len(self.points)} points, which {TABLE} lists: {captions.counts_text(self.points)}"
         if self._kind == "island":
             yield from (f"{name}: {text}" for name, text in captions.extent_rows(self.points))
-        if self._outline is not None:
-            yield f"the search reported that {self._outline.reason}"
+        if self._outline is not None and self._outline.rings:
+            sites = {tuple(point.values.values()) for point in self.points}
+            pairs = _counted(
+                sum(b in sites for ring in self._outline.rings for _, b in ring), "pair"
+            )
+            ending = "close round the start" if self._outline.closed else "do not close"
+            yield (
+                f"{pairs} of an allowed and an excluded point; that they {ending} is the search's "
+                "report, and the line between them is not proved"
+            )
 
     @property
     def _meaning(self) -> str:
@@ -151,11 +159,11 @@ class RunCertificate:
         return {"Assumed": self._assumptions, "Found": list(self._results)}
 
     def __repr__(self) -> str:
-        paragraphs = [_filled(self._headline)]
+        paragraphs = [filled(self._headline)]
         for title, items in self._sections().items():
-            paragraphs.append("\n".join([f"{title}:", *(_filled(each, "  - ") for each in items)]))
+            paragraphs.append("\n".join([f"{title}:", *(filled(each, "  - ") for each in items)]))
         notes = (f"Note: {remark}." for remark in self._audit.remarks)
-        return "\n\n".join([*paragraphs, *map(_filled, [*[self._meaning] * self.proved, *notes])])
+        return "\n\n".join([*paragraphs, *map(filled, [*[self._meaning] * self.proved, *notes])])
 
     def _repr_html_(self) -> str:
         rows = [
@@ -173,6 +181,6 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _filled(text: str, mark: str = "") -> str:
-    indents = {"initial_indent": mark, "subsequent_indent": " " * len(mark)}
-    return textwrap.fill(text, 96, break_on_hyphens=False, break_long_words=False, **indents)
+def filled(text: str, mark: str = "") -> str:
+    lines = textwrap.wrap(text, 96 - len(mark), break_on_hyphens=False, break_long_words=False)
+    return mark + f"\n{' ' * len(mark)}".join(lines)

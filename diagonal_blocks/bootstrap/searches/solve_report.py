@@ -1,19 +1,19 @@
 """`certify` for the folder of one solve, whatever its verdict."""
 
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from diagonal_blocks.bootstrap.certifying import prove
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.searches import ownership
 from diagonal_blocks.bootstrap.searches.evidence import SOLUTIONS, Audit, Evidence
 from diagonal_blocks.bootstrap.searches.points import Plan
-from diagonal_blocks.bootstrap.searches.run_report import RunCertificate
+from diagonal_blocks.bootstrap.searches.run_report import RunCertificate, filled
 from diagonal_blocks.display.notebook import summary_html
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.allowed_json import ALLOWED
@@ -35,7 +35,7 @@ class SolveCertificate(Certificate):
 
     @property
     def _alone(self) -> Certificate:
-        return Certificate(*(getattr(self, each.name) for each in fields(Certificate)))
+        return Certificate(**_parts(self))
 
     @property
     def _addition(self) -> str:
@@ -57,12 +57,16 @@ class SolveCertificate(Certificate):
         return f"<Certificate: {self._addition}>" if self.faults else repr(self._alone)
 
     def __str__(self) -> str:
-        addition = textwrap.fill(self._addition, 96, break_on_hyphens=False, break_long_words=False)
+        addition = filled(self._addition)
         return addition if self.faults else f"{self._alone}\n\n{addition}"
 
     def _repr_html_(self) -> str:
         addition = summary_html(self._addition, [], "bad" if self.faults else "good")
         return addition if self.faults else self._alone._repr_html_() + addition
+
+
+def _parts(certificate: Certificate) -> dict[str, Any]:
+    return {each.name: getattr(certificate, each.name) for each in fields(Certificate)}
 
 
 def recheck_solve(
@@ -73,7 +77,9 @@ def recheck_solve(
         raise InputError(f"{folder} has no {RECORD}: it is not the folder of a solve or a search")
     found = Evidence(folder, load_problem(folder / RECORD), Audit())
     if _has_functional(folder):
-        certificate = prove(*load_solution(folder), engine, None, spins)
+        certificate = prove(
+            found.problem, read_functional(folder / FUNCTIONAL, found.problem), engine, None, spins
+        )
         if not certificate.proved:
             return certificate
         found.take_functional(certificate)
@@ -83,8 +89,8 @@ def recheck_solve(
     faults = (*found.audit.faults, *_missing(found))
     if found.excluding is not None:
         solution = found.allowing if found.allowing and found.allowing.attained else None
-        parts = (getattr(found.excluding, each.name) for each in fields(Certificate))
-        return SolveCertificate(*parts, solution, faults) if faults or solution else found.excluding
+        whole = SolveCertificate(**_parts(found.excluding), solution=solution, faults=faults)
+        return whole if faults or solution else found.excluding
     if found.allowing is not None and not faults:
         return found.allowing
     return RunCertificate((), "solve", Plan(found.problem, folder), Audit(faults=list(faults)))

@@ -34,13 +34,15 @@ class Table(NamedTuple):
     verdicts: Verdicts | None = None
     outline: Outline | None = None
 
+    def cells(self, site: Site) -> dict[str, str]:
+        return dict(zip(self.columns, self.rows[site], strict=True))
+
     def blank(self, plan: Plan, site: Site) -> Point:
         """The point as it is if it has no note."""
         blank = plan.blank(dict(zip(self.names, site, strict=True)))
-        verdict, reason = (self.verdicts or {}).get(site, ("", "no proof of an answer is kept"))
-        return replace(
-            blank, verdict="invalid" if verdict == "invalid" else "undecided", reason=reason
-        )
+        verdict = "invalid" if self.cells(site).get("verdict") == "invalid" else "undecided"
+        _, reason = (self.verdicts or {}).get(site, ("", "the folder keeps no reason"))
+        return replace(blank, verdict=verdict, reason=reason)
 
 
 def _identity(folder: Path) -> dict[str, Any]:

@@ -216,7 +216,7 @@ def test_the_proofs_of_an_earlier_run_are_checked_too(copy):
     [
         ("scan", f"other/{HIGH}", HIGH),
         ("scan", f"scan/{LOW}", HIGH),
-        ("curve", f"curve/{LOW}", HIGH),
+        pytest.param("curve", f"curve/{LOW}", HIGH, marks=pytest.mark.slow),
         ("bisect", f"other/{HIGH}", "gap-1"),
         ("island", f"other/{HIGH}", "d=3,delta_phi=0.53"),
     ],
@@ -237,6 +237,7 @@ def test_the_folder_of_another_problem_is_never_trusted(name, source, target, ma
     assert (folder / "set-aside" / f"{target}.1" / "run.json").exists() and certify(folder).proved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", cases.SEARCHES)
 def test_a_folder_of_the_second_release(name, unpack):  # noqa: F811
     folder = unpack(f"finished/{name}")
@@ -250,6 +251,7 @@ def test_a_solve_of_the_second_release(name, unpack):  # noqa: F811
     assert certify(unpack(f"finished/{name}")).proved == ANSWERS[name]["proved"]
 
 
+@pytest.mark.slow
 @pytest.mark.solver
 def test_only_the_bound_of_sdpb_is_called_proved(tmp_path):
     problem = cases.PROBLEMS["listed-bound"]
@@ -258,3 +260,20 @@ def test_only_the_bound_of_sdpb_is_called_proved(tmp_path):
     (point,) = certify(tmp_path).points
     assert (point.bound, point.proved) == (found.points[0].bound, False)
     assert certify(tmp_path).proved and point.values == {"d": fmpq(3)}
+
+
+@pytest.mark.slow
+@pytest.mark.solver
+def test_a_change_of_solver_leaves_no_fault(tmp_path):
+    problem = PROBLEM.replace(spins="0-4")
+    for solver in "builtin", "sdpb", "builtin":
+        assert scan(problem, tmp_path, **PHI, solver=solver).proved == (solver == "builtin")
+        assert certify(tmp_path).proved
+
+
+def test_an_unfinished_scan_is_proved_as_far_as_it_goes(copy):
+    scan(PROBLEM, folder := copy("scan"), vary={"delta_phi": "-1,0.51"})
+    (folder / "scan.json").unlink()
+    found = certify(folder)
+    assert found.proved and "nothing shows that the run finished" in str(found)
+    assert [point.verdict for point in read_run(folder).points] == ["invalid", "excluded"]

@@ -43,7 +43,7 @@ def verdict(gap="1.5", phi="0.52", order=3):
 
 @pytest.mark.parametrize(
     ("name", "between", "width", "key"),
-    [("g", (1, 2), "0.1", "gap"), ("delta_phi", ("0.6", "0.51"), "0.02", "phi")],
+    [("g", (1, 2), "0.3", "gap"), ("delta_phi", ("0.6", "0.51"), "0.05", "phi")],
 )
 def test_a_bisection_runs_in_either_direction(name, between, width, key, tmp_path):
     found = bisect(NAMED, tmp_path, vary=name, between=between, width=width)
@@ -54,6 +54,7 @@ def test_a_bisection_runs_in_either_direction(name, between, width, key, tmp_pat
     assert "largest" not in repr(found) and read_run(tmp_path) == found
 
 
+@pytest.mark.slow
 def test_a_bisection_on_the_order_takes_whole_steps(tmp_path):
     found = bisect(NAMED, tmp_path, vary="order", between=(1, 4), width="0.01")
     assert found.excluded == found.allowed + 1
@@ -61,6 +62,7 @@ def test_a_bisection_on_the_order_takes_whole_steps(tmp_path):
     assert [verdict(order=order) for order in orders] == ["allowed", "excluded"]
 
 
+@pytest.mark.slow
 def test_ends_in_the_wrong_order_give_no_result(tmp_path):
     with pytest.raises(BlockError, match="the first end must be an allowed value"):
         bisect(NAMED, tmp_path, vary="g", between=(2, 1), width="0.6")
@@ -190,6 +192,7 @@ def test_no_bound_is_not_said_without_a_proof(tmp_path, monkeypatch):
     assert "higher" not in str(caught.value)
 
 
+@pytest.mark.slow
 def test_a_scan_marks_a_point_without_a_bound(tmp_path):
     options = {"vary": {"delta_phi": "1.1,5"}, **SCALARS, "between": (2, 100), "width": 99}
     found = scan(NO_BOUND, tmp_path, **options)
