@@ -18,6 +18,7 @@ from diagonal_blocks.conventions.normalization import constant_factor, factor, n
 from diagonal_blocks.conventions.parameters import Parameters, parameter
 from diagonal_blocks.conventions.plane import Radial, require_in_plane, typed
 from diagonal_blocks.errors import InputError, LimitError
+from diagonal_blocks.series import y_sum
 
 Box = tuple[Span, ...]  # d, Δ, ℓ, a and b
 Point = fmpq | arb | Complex | acb
@@ -68,6 +69,8 @@ def is_exact(spans: Sequence[Span]) -> bool:
 
 def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> list[Any]:
     """G^(k)(z)/k! for k < `count`: from the series or, past its reach, along the ODE."""
+    if isinstance(z, fmpq) and y_sum.suits(parameters, z, bits):
+        return y_sum.crossing_jet(parameters, count, bits)
     if (
         isinstance(z, fmpq)
         and 0 < z <= _SERIES_Z

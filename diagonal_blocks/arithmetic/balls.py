@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -17,6 +18,11 @@ def precision(bits: int) -> AbstractContextManager[Any]:
     """Work at `bits` bits inside a `with` block."""
     # FLINT's own manager is compiled, so Ctrl-C cannot land between its entry and its work.
     return ctx.workprec(bits)
+
+
+@lru_cache(maxsize=512)
+def power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
 
 
 def refine(

@@ -17,11 +17,20 @@ def exact_cache(size: int) -> Callable[[Function], Function]:
         def by_key(*key: Any) -> Any:
             return function(*[fmpq(*x) if type(x) is tuple else x for x in key])
 
+        latest: list[Any] = [None]  # a scan passes the very same objects, which compare at once
+
         @wraps(function)
         def cached(*arguments: Any) -> Any:
-            return by_key(*[(x.p, x.q) if type(x) is fmpq else x for x in arguments])
+            if (call := latest[0]) is None or call[0] != arguments:
+                key = [(x.p, x.q) if type(x) is fmpq else x for x in arguments]
+                call = latest[0] = arguments, by_key(*key)
+            return call[1]
 
-        cached.cache_clear = by_key.cache_clear  # type: ignore[attr-defined]
+        def cache_clear() -> None:
+            latest[0] = None
+            by_key.cache_clear()
+
+        cached.cache_clear = cache_clear  # type: ignore[attr-defined]
         return cast(Function, cached)
 
     return decorate

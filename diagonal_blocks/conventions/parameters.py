@@ -64,21 +64,18 @@ def read_parameters(
     d: object, delta: object, spin: object, delta12: object = 0, delta34: object = 0
 ) -> Parameters:
     """Parameters from the numbers that a user gives."""
-    return Parameters(
-        _remembered(d, "d"),
-        parameter(delta, "delta"),
-        _remembered(spin, "spin"),
-        _remembered(delta12, "delta12") / -2,
-        _remembered(delta34, "delta34") / 2,
-    )
+    # A scan repeats all but Δ. Other types can be equal and yet be read differently.
+    is_plain = {type(d), type(spin), type(delta12), type(delta34)} <= {int, str}
+    space, ell, a, b = (_remembered if is_plain else _family)(d, spin, delta12, delta34)
+    return Parameters(space, parameter(delta, "delta"), ell, a, b)
 
 
-def _remembered(value: object, name: str) -> fmpq:
-    """A scan repeats these arguments. Other types can be equal and yet be read differently."""
-    return (_cached if type(value) in (int, str) else parameter)(value, name)
+def _family(d: object, spin: object, delta12: object, delta34: object) -> tuple[fmpq, ...]:
+    first = parameter(d, "d"), parameter(spin, "spin")
+    return *first, parameter(delta12, "delta12") / -2, parameter(delta34, "delta34") / 2
 
 
-_cached = lru_cache(maxsize=64)(parameter)
+_remembered = lru_cache(maxsize=64)(_family)
 
 
 class Family(NamedTuple):

@@ -57,7 +57,7 @@ class Plan:
         bounds = [factorial(k) << (slope * k + 1) for k in range(self._seeds)]
         return stencil.bounds(self._stencils, bounds, (1, 4**size, 16**size, 1))
 
-    def _compute_least(self, size: int, width: int) -> list[int]:
+    def _compute_least(self, size: int, width: int) -> bytes:
         return short_balls.least_lengths(self._errors(size), width)
 
 
@@ -81,14 +81,15 @@ def _size(weights: tuple[int, int, int, int]) -> int:
 
 def _whole(jet: Sequence[arb], slope: int) -> tuple[list[int], int]:
     """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit."""
-    radii = [value.rad().man_exp() for value in jet]
-    room = [slope * k - int(e) - m.bit_length() for k, (m, e) in enumerate(radii) if m]
-    unit, values = (
-        min(room, default=ctx.prec) // 8 * 8,
-        [],
-    )  # few different units share their scales
+    room = []
     for k, value in enumerate(jet):
-        mantissa, exponent = map(int, value.mid().man_exp())
-        shift = exponent + unit
-        values.append((mantissa << shift if shift > 0 else mantissa >> -shift) * factorial(k))
+        mantissa, exponent = value.rad().man_exp()
+        if length := mantissa.bit_length():
+            room.append(slope * k - int(exponent) - length)
+    unit = (min(room) if room else ctx.prec) // 8 * 8  # then the units share their scales
+    values = []
+    for k, value in enumerate(jet):
+        mantissa, exponent = value.mid().man_exp()
+        whole, shift = int(mantissa), int(exponent) + unit
+        values.append((whole << shift if shift > 0 else whole >> -shift) * factorial(k))
     return values, unit

@@ -217,10 +217,13 @@ static int give(PyObject *list, PyObject *value) {
     return Py_XDECREF(value), status;
 }
 
-/* Append x to a list. With a `slot`, write there instead the leading `width` bytes of |x|, made odd
- * if those dropped are not all zero, and append 8k - 7 for k bytes in all, plus 1 if x < 0.
+/* For each number a slot of `width` bytes, and a code of eight. */
+typedef struct { char *slots, *codes; size width; } Short;
+
+/* Append x to a list. Or else write to slot `place` the leading bytes of |x|, made odd if those
+ * dropped are not all zero, with the code 8k - 7 for k bytes in all, plus 1 if x < 0.
  * `spare` lends its memory. */
-static int append(PyObject *list, const Number *x, Number *spare, char *slot, size width) {
+static int append(PyObject *list, const Number *x, Number *spare, const Short *to, size place) {
     int sign = negative(x) ? -1 : 1, bits = 0;
     clear(spare);
     TRY(reserve(spare, x->length + 1));
@@ -237,11 +240,12 @@ static int append(PyObject *list, const Number *x, Number *spare, char *slot, si
     while (count && !words[count - 1]) count--;
     size length = count ? 8 * count - __builtin_clzll(words[count - 1]) / 8 : 0;
     const char *text = (char *)words;
-    if (slot) {
-        size dropped = MAX(length - width, 0), zeros = 0;
+    if (to && to->width) {
+        char *slot = to->slots + place * to->width;
+        size dropped = MAX(length - to->width, 0), zeros = 0;
         while (zeros < dropped && !text[zeros]) zeros++;
         memcpy(slot, text + dropped, length - dropped), slot[0] |= zeros < dropped;
-        return give(list, PyLong_FromSsize_t(8 * length - 7 + (sign < 0)));
+        return memcpy(to->codes + 8 * place, &(int64_t){8 * length - 7 + (sign < 0)}, 8), 0;
     }
     PyObject *bytes = PyBytes_FromStringAndSize(text, length);
     PyObject *value = bytes ? PyObject_CallFunctionObjArgs(from_bytes, bytes, little, NULL) : NULL;
@@ -341,10 +345,13 @@ static inline size word_at(const char *words, size index) {
 }
 
 /* Value v is a polynomial, with coefficients from `ends[v]` to `ends[v + 1]` in call->values. */
-typedef struct { const char *ends; char *slots; size known, count, span, width; int bound; } Layout;
+typedef struct { const char *ends; size known, count, span; Short to; int bound; } Layout;
 
-static inline char *slot_of(const Layout *at, size i) {
-    return at->slots ? at->slots + i * at->width : NULL;
+/* Append `count` zero bytes to a list, and point to them. */
+static int give_bytes(PyObject *list, size count, char **start) {
+    PyObject *bytes = PyBytes_FromStringAndSize(NULL, count);
+    if (bytes) memset(*start = PyBytes_AsString(bytes), 0, count);
+    return give(list, bytes);
 }
 
 /* The format y# would do this, but compiled under Python 3.13 it does not run under 3.11. */
@@ -400,7 +407,7 @@ static int run_stage(Call *call, Layout *at, PyObject *stage) {
             TRY(flush(sum));
             TRY(divide(u + first + k, total, divisor));
             if (at->bound) TRY(add(u + first + k, &zero, 0, 2));
-            TRY(append(call->result, u + first + k, total, slot_of(at, first + k), at->width));
+            TRY(append(call->result, u + first + k, total, &at->to, first + k));
             TRY(PyErr_CheckSignals());
         }
     }
@@ -412,23 +419,21 @@ static int run_stencil(Call *call, PyObject *arguments) {
     Layout at = {0};
     Bytes ends;
     TRY(PyArg_ParseTuple(arguments, "O!O!O&nnpn", &PyTuple_Type, &stages, &PyList_Type, &values,
-                         as_bytes, &ends, &at.known, &at.span, &at.bound, &at.width) - 1);
+                         as_bytes, &ends, &at.known, &at.span, &at.bound, &at.to.width) - 1);
     at.ends = ends.at, at.count = ends.count / 4 - 1;
     REQUIRE(0 <= at.known && at.known <= at.count && at.span > 0, "the values have no layout");
-    REQUIRE(0 <= at.width && at.width <= MAX_COUNT, "the width is out of range");
+    REQUIRE(0 <= at.to.width && at.to.width <= MAX_COUNT, "the width is out of range");
     for (size v = 0; v < at.count; v++)
         REQUIRE(word_at(at.ends, v) <= word_at(at.ends, v + 1), "a value has a negative length");
     REQUIRE(word_at(at.ends, at.known) == PyList_Size(values), "the layout does not fit");
     TRY(read_list(&call->values, values, word_at(at.ends, at.count) - PyList_Size(values)));
     if (!(call->result = PyList_New(0))) return -1;
     TRY(create(&call->sums, 1));
-    if (at.width) { /* the result starts with a slot for each value */
-        size room = call->values.count * at.width;
-        TRY(give(call->result, PyBytes_FromStringAndSize(NULL, room)));
-        memset(at.slots = PyBytes_AsString(PyList_GetItem(call->result, 0)), 0, room);
+    if (at.to.width) {
+        TRY(give_bytes(call->result, call->values.count * at.to.width, &at.to.slots));
+        TRY(give_bytes(call->result, call->values.count * 8, &at.to.codes));
         for (size i = 0; i < PyList_Size(values); i++)
-            TRY(append(call->result, call->values.at + i, call->sums.at, slot_of(&at, i),
-                       at.width));
+            TRY(append(call->result, call->values.at + i, call->sums.at, &at.to, i));
     }
     for (size i = 0; i < PyTuple_Size(stages); i++)
         TRY(run_stage(call, &at, PyTuple_GetItem(stages, i)));
@@ -437,17 +442,39 @@ static int run_stencil(Call *call, PyObject *arguments) {
 
 /* ---- short_balls.py. Its numbers are FLINT's, so they meet only Python's operators here. ---- */
 
-typedef struct { PyObject *masks, *shifts, *scales, *codes, *list; size depth, count, done; } Slots;
+#define RECENT 128 /* scales that are at hand without a look-up */
+
+typedef struct {
+    PyObject *masks, *shifts, *scales, *list, *recent[RECENT];
+    uint64_t keys[RECENT];
+    Bytes codes;
+    size offset, depth, count, done;
+} Slots;
+
+static inline int64_t code_at(const Bytes *codes, size index) {
+    int64_t code;
+    return memcpy(&code, codes->at + 8 * index, 8), code;
+}
+
+static PyObject *next_scale(Slots *h) {
+    const uint64_t key = (uint64_t)code_at(&h->codes, h->done++) + h->offset;
+    const size place = (key / 8 * 2 + key % 2) % RECENT;
+    if (!h->recent[place] || h->keys[place] != key) {
+        PyObject *number = PyLong_FromLongLong((int64_t)key);
+        Py_XDECREF(h->recent[place]);
+        h->recent[place] = number ? PyObject_GetItem(h->scales, number) : NULL;
+        h->keys[place] = key, Py_XDECREF(number);
+    }
+    return h->recent[place];
+}
 
 /* Halve a number down to its slots, and append each times the scale of its code. Depth first, so
  * that few parts are alive at a time. It takes over the reference, which may be a failure. */
 static int halve(Slots *h, PyObject *whole, size level) {
     int status = whole ? 0 : -1;
     if (whole && level == h->depth) {
-        PyObject *code = PyList_GetItem(h->codes, h->done++);
-        PyObject *scale = code ? PyObject_GetItem(h->scales, code) : NULL;
+        PyObject *scale = next_scale(h);
         status = give(h->list, scale ? PyNumber_Multiply(scale, whole) : NULL);
-        Py_XDECREF(scale);
     } else if (whole) {
         status = halve(h, PyNumber_And(whole, PyTuple_GetItem(h->masks, level)), level + 1);
         if (!status && h->done < h->count)
@@ -456,16 +483,25 @@ static int halve(Slots *h, PyObject *whole, size level) {
     return Py_XDECREF(whole), status;
 }
 
+/* The result is empty if some code is below its entry of `least`. */
 static int run_scaled(Call *call, PyObject *arguments) {
     PyObject *wholes;
     Slots h = {0};
-    TRY(PyArg_ParseTuple(arguments, "OO!O!OO!", &wholes, &PyTuple_Type, &h.masks, &PyTuple_Type,
-                         &h.shifts, &h.scales, &PyList_Type, &h.codes) - 1);
-    h.depth = PyTuple_Size(h.masks), h.count = PyList_Size(h.codes);
+    Bytes least;
+    TRY(PyArg_ParseTuple(arguments, "OO!O!OnO&O&", &wholes, &PyTuple_Type, &h.masks, &PyTuple_Type,
+                         &h.shifts, &h.scales, &h.offset, as_bytes, &h.codes, as_bytes,
+                         &least) - 1);
+    h.depth = PyTuple_Size(h.masks), h.count = h.codes.count / 8;
     REQUIRE(h.depth == PyTuple_Size(h.shifts) && h.depth < BITS, "the halvings do not fit");
+    REQUIRE(least.count == h.codes.count, "each code needs a least value");
     if (!(call->result = h.list = PyList_New(0))) return -1;
-    for (size i = 0; h.done < h.count; i++) TRY(halve(&h, PySequence_GetItem(wholes, i), 0));
-    return 0;
+    for (size i = 0; i < h.count; i++)
+        if (code_at(&h.codes, i) < code_at(&least, i)) return 0;
+    int status = 0;
+    for (size i = 0; !status && h.done < h.count; i++)
+        status = halve(&h, PySequence_GetItem(wholes, i), 0);
+    for (size i = 0; i < RECENT; i++) Py_XDECREF(h.recent[i]);
+    return status;
 }
 
 /* ---- summed_series.py ---- */
@@ -574,7 +610,8 @@ static int run_series(Call *call, PyObject *arguments) {
                      : advance(table, entries, depth));
         }
         run = is_short(next, bits) ? run + 1 : 0;
-        if (n % BATCH == BATCH - 1) TRY(add_to_taylor(call, u, n + 1 - BATCH, n + 1));
+        if (n % BATCH < BATCH - 1) continue;
+        TRY(add_to_taylor(call, u, n + 1 - BATCH, n + 1));
         TRY(PyErr_CheckSignals());
     }
     TRY(add_to_taylor(call, u, n - n % BATCH, n));

@@ -136,7 +136,7 @@ def python_run(
 def native_run(
     stencils: Sequence[Stencil], first: list[int], weights: Sequence[int], bound: bool, width: int
 ) -> list[Any]:
-    """The new values; with a `width`, the leading bytes of all values, then a code for each."""
+    """The new values; with a `width`, the leading bytes of all values, and their codes."""
     stages = tuple([(*each._native, reduced(weights, each._contents)) for each in stencils])
     ends = _single_ends(len(first) + sum([each.steps for each in stencils]))
     found: list[Any] = loading.native.stencil(stages, first, ends, len(first), 1, bound, width)

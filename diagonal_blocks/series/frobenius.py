@@ -1,6 +1,7 @@
 """Exact Frobenius coefficients, with removable singularities taken as limits in Δ."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 
 from flint import fmpq, fmpz, fmpz_mat, fmpz_poly
@@ -38,9 +39,12 @@ class Series:
         elif name != "z" and a == 0 and b == 0:
             name, self.step = "equal", 2
         self.recursion: Recursion = specialised(_RECURSIONS[name][scalar], spin, eps, a, b)
-        self.coefficients: fmpz_mat = self.recursion.at(delta)
         find = recursions.resonances_scalar if scalar else recursions.resonances_spinning
         self.resonances: tuple[fmpq, ...] = find(delta, spin, eps)
+
+    @cached_property
+    def coefficients(self) -> fmpz_mat:
+        return self.recursion.at(self.parameters.delta)
 
     def exact(self, stop: int) -> Iterator[tuple[fmpz, fmpz]]:
         """Numerator and denominator of u_n for n = 0, step, 2·step, … below `stop`.

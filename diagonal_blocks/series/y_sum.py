@@ -12,7 +12,7 @@ from operator import mul
 
 from flint import arb, arb_mat, arb_poly, fmpq, fmpz_mat, fmpz_poly
 
-from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.arithmetic.balls import power_of_two, precision
 from diagonal_blocks.arithmetic.caching import exact_cache
 from diagonal_blocks.arithmetic.power_series import binomial
 from diagonal_blocks.conventions.crossing_point import HALF
@@ -36,11 +36,16 @@ def suits(parameters: Parameters, z: fmpq, bits: int) -> bool:
     return (
         z == HALF
         and bits <= 3000
-        and 0 <= spin <= 200
-        and 0 <= delta - spin < _TWISTS[-1]
-        and d + abs(a) + abs(b) <= 12
-        and max(map(fmpq.height_bits, parameters)) <= 128
+        and _is_moderate(d, spin, a, b)
+        and 0 <= int((delta - spin).floor()) < _TWISTS[-1]
+        and delta.height_bits() <= 128
     )
+
+
+@exact_cache(64)
+def _is_moderate(d: fmpq, spin: fmpq, a: fmpq, b: fmpq) -> bool:
+    is_short = max(map(fmpq.height_bits, (d, spin, a, b))) <= 128
+    return is_short and 0 <= spin <= 200 and d + abs(a) + abs(b) <= 12
 
 
 class Sum:
@@ -83,9 +88,10 @@ class Sum:
         p, q = int(parameters.delta.p), int(parameters.delta.q)
         product, divisor = _times_binomial(taylor, p, q * self.step)
         with precision(working):
-            column = to_z * arb_mat(length, 1, product) + errors * arb((divisor, error))
-            scale = (logarithm * p / q).exp() / arb((divisor, unit))
-            return list((column * scale).entries())
+            whole = arb(divisor)
+            column = to_z * arb_mat(length, 1, product) + errors * (whole * power_of_two(error))
+            scale = (logarithm * parameters.delta).exp() * power_of_two(-unit) / whole
+            return [entry * scale for entry in column.entries()]
 
     def _frame(self, length: int, bits: int) -> tuple[arb, arb_mat, arb_mat]:
         """log 2y; `_to_z` for powers of (3y)^step − 1; and what an error of 1 in the disk adds."""

@@ -1,6 +1,7 @@
 """The compiled kernel returns the integers of its Python twin, and both those of the definition."""
 
 import signal
+from array import array
 from contextlib import contextmanager, suppress
 from copy import copy
 from fractions import Fraction
@@ -154,7 +155,8 @@ def test_short_balls_have_the_same_radii_at_any_accuracy(prec):
 def test_slots_hold_the_leading_bytes_of_long_and_short_integers(width):
     values = [sign * (2**k + j) for k in range(250) for j in (-1, 0, 1) for sign in (1, -1)]
     same = Stencil([[1] * len(values)], [1], [Column(0, range(len(values)), [1])])
-    slots, *codes = stencil.native_run([same], values, [1], False, width)
+    slots, packed = stencil.native_run([same], values, [1], False, width)
+    codes = array("q", packed)
     assert len(slots) == width * len(codes)
     for i, (value, code) in enumerate(zip(2 * values, codes, strict=True)):
         length = (abs(value).bit_length() + 7) // 8
@@ -165,12 +167,16 @@ def test_slots_hold_the_leading_bytes_of_long_and_short_integers(width):
         assert code == 8 * length - 7 + (value < 0)
 
 
+def as_codes(numbers):
+    return array("q", numbers).tobytes()
+
+
 @compiled_only
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 4, 5, 8])
 def test_halving_finds_each_slot_and_its_scale(count):
-    wholes, halves, scales = [0x4321, 0x8765], ((0xFF, 0xF), (8, 4)), {0: 1, 1: -10}
-    codes = [k % 2 for k in range(count)]
-    found = loading.native.scaled(wholes, *halves, scales, codes)
+    wholes, halves, scales = [0x4321, 0x8765], ((0xFF, 0xF), (8, 4)), {-3: 1, 509: -10}
+    codes = as_codes([k % 2 * 512 for k in range(count)])  # these two displace each other
+    found = loading.native.scaled(wholes, *halves, scales, -3, codes, codes)
     assert found == [1, -20, 3, -40, 5, -60, 7, -80][:count]
 
 
@@ -188,8 +194,11 @@ def test_halving_finds_each_slot_and_its_scale(count):
     ],
 )
 def test_halving_passes_on_what_goes_wrong(arguments, error):
+    *others, codes = arguments
     with pytest.raises(error):
-        loading.native.scaled(*arguments)
+        loading.native.scaled(*others, 0, as_codes(codes), as_codes(codes))
+    with pytest.raises(ValueError, match=r"least value|halvings"):
+        loading.native.scaled(*others, 0, as_codes(codes), b"")
 
 
 @compiled_only
