@@ -80,10 +80,11 @@ class Box:
         return not self.failing.any()
 
     @property
-    def is_faded(self) -> bool:
-        """Whether rounding may be what makes some coefficient fail."""
+    def faded(self) -> list[int]:
+        """The flat places of the coefficients that may fail only because of rounding."""
         lift = _FADED * self.size[:, self.failing] + 4 * TINY
-        return bool(factors(plus_diagonal(self.low[:, :, self.failing], lift)).any())
+        rescued = factors(plus_diagonal(self.low[:, :, self.failing], lift))
+        return [int(place) for place in np.flatnonzero(self.failing)[rescued]]
 
     def corner(self, i: int, j: int) -> Point:
         return self.sides[0].end(i), self.sides[1].end(j)
@@ -166,8 +167,8 @@ class Square:
         across, up = point(bisect_left(range(far), True, far // 2, key=is_negative))
         return self.height((across, up))
 
-    def box(self, sides: tuple[Side, Side] = (Side(), Side()), separated: bool = False) -> Box:
-        """A box straight from the balls, in a basis of its own if `separated`."""
+    def box(self, sides: tuple[Side, Side] = (Side(), Side()), faded: Sequence[int] = ()) -> Box:
+        """A box straight from the balls, in a basis that suits its `faded` coefficients."""
         require(self.is_within_limits, "the roundings in double precision are accounted for")
         (across, up), tables = self.degrees, self._tables
         if sides[0].depth:
@@ -182,8 +183,8 @@ class Square:
             place: arb_mat([list(map(arb.__mul__, table.entries(), weights))])
             for place, table in tables.items()
         }
-        if separated:
-            balls = _separated(balls, self.rows)
+        if faded:
+            balls = _separated(balls, self.rows, faded)
         middles, radii = (
             each.reshape(*each.shape[:2], across + 1, up + 1) for each in _floats(balls, self.rows)
         )
@@ -191,15 +192,16 @@ class Square:
         return Box(sides, low, 2 * diagonal(middles - low), np.abs(diagonal(low)))
 
 
-def _separated(upper: Tables, rows: range) -> Tables:
-    """In a basis that makes the sum of all coefficients diagonal, where that spoils no exact zero.
+def _separated(upper: Tables, rows: range, faded: Sequence[int]) -> Tables:
+    """In a basis that makes the sum of some coefficients diagonal, if that spoils no exact zero.
 
     Any basis would be valid. This one lets doubles see a matrix that is nearly singular.
     """
     balls = {(k, m): upper[min(k, m), max(k, m)] for k in rows for m in rows}
     zeros = [{i for i, c in enumerate(balls[k, k].entries()) if c == 0} for k in rows]
     for k, m in combinations(sorted(rows, key=lambda k: -len(zeros[k])), 2):
-        ratio = (sum(balls[k, m].entries()) / sum(balls[k, k].entries(), arb(0))).mid()
+        above, pivot = (sum((balls[k, j][0, i] for i in faded), arb(0)) for j in (m, k))
+        ratio = (above / pivot).mid()
         if zeros[m] <= zeros[k] and ratio.is_finite():
             balls |= {(m, j): balls[m, j] - balls[k, j] * ratio for j in rows}
             balls |= {(j, m): balls[j, m] - balls[j, k] * ratio for j in rows}

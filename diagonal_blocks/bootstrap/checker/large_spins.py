@@ -69,8 +69,8 @@ class _Search:
         unsure: set[Point] = set()  # corners at which the enclosure holds zero
         while pending and left and not self._has_enough:
             box, left = pending.popleft(), left - 1
-            if box.is_faded:
-                box = square.box(box.sides, separated=True)
+            if faded := box.faded:
+                box = square.box(box.sides, faded)
             if box.is_positive:
                 continue
             if (spins := thin_spins(square, box)) is not None:

@@ -99,7 +99,7 @@ def test_a_matrix_that_is_singular_to_eighteen_digits(monkeypatch):
     assert outcomes(*nearly_singular(-1)) == ("violated", "violated")
     monkeypatch.setattr(large_spins, "MAX_BOXES", 10)
     assert statuses(tail(*nearly_singular(1), "m")) == {"proved"}
-    monkeypatch.setattr(square, "_separated", lambda balls, _: balls)
+    monkeypatch.setattr(square, "_separated", lambda balls, *_: balls)
     assert statuses(tail(*nearly_singular(1), "m")) == {"undecided"}
 
 
