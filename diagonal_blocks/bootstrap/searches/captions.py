@@ -78,6 +78,11 @@ def caveat_rows(problem: Problem | None, bisected: Bisected | None) -> list[tupl
         rows.append(("varied", f"{bisected}: nothing is claimed about its other values"))
     if spins := only_spins(problem):
         rows.append(("spins", f"{spins}: an exclusion says nothing about a theory with others"))
+    if problem is not None and problem.system.isolate_externals:
+        rows.append(("externals", "an allowed solution may hold several copies of each"))
+    if problem is not None and problem.target is None and problem.unit != problem.system.identity:
+        place = f"sector {problem.unit.sector}, spin {problem.unit.spin}"
+        rows.append(("admitted", f"also the operator of the normalization, in {place}"))
     return rows
 
 

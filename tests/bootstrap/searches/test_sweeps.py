@@ -15,6 +15,7 @@ from diagonal_blocks.bootstrap import (
     Gap,
     Operator,
     Problem,
+    Scan,
     bisect,
     certify,
     island,
@@ -23,6 +24,7 @@ from diagonal_blocks.bootstrap import (
     scan,
     single,
     solve,
+    z2_mixed,
 )
 from diagonal_blocks.bootstrap.searches.ranges import read_axes
 from diagonal_blocks.bootstrap.searches.reading import read_run
@@ -221,6 +223,15 @@ def test_a_verdict_on_a_list_of_spins_says_so(line, tmp_path, capsys):
         printed = [text for text in capsys.readouterr() if text]
         assert printed and all("only the spins 0-6" in text for text in printed)
     assert "spins" not in repr(scan(NAMED, tmp_path / "all", vary={"d": "3"}))
+
+
+def test_a_summary_names_what_is_admitted_besides():
+    mixed = Problem(z2_mixed("0.52", "1.4", isolate_externals=True), d=3, order=3)
+    with warnings.catch_warnings(action="ignore"):
+        normalized = NAMED.replace(normalization=Operator("even", 0, "1.3"))
+    for problem, words in (mixed, "several copies"), (normalized, "normalization"):
+        assert words in repr(Scan((), (), Path(), "builtin", problem))
+        assert words not in repr(Scan((), (), Path(), "builtin", NAMED))
 
 
 def commanded(name):
