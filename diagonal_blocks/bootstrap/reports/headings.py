@@ -27,6 +27,10 @@ def relation(*parts: str) -> str:
     return " ".join(parts).replace(" ", "\N{NO-BREAK SPACE}")
 
 
+def _name(text: str) -> str:
+    return plain(text).replace(" x ", " × ")
+
+
 def _coefficient(name: str) -> str:
     """For a name such as lambda_sigma_sigma_epsilon."""
     letters = [letter(part) for part in name.split("_")[1:]]
@@ -64,14 +68,18 @@ class Heading:
         if (origin := self._origin) is None:
             name = self._problem.system.name
             return "correlators written by hand" if name == "custom" else plain(name)
-        names = [symbol(x.name) + plain(f" ({x.rep})" * bool(x.rep)) for x in origin.externals]
-        group = "O($N$)" if origin.kind == "o(n)" else self._group
+        names = [symbol(x.name) + _name(f" ({x.rep})" * bool(x.rep)) for x in origin.externals]
+        group = self._group
         text = f"correlator{'s' * bool(names[1:])} of {in_words(names, 'and')}"
         return text + f" with {group} symmetry" * bool(group)
 
     @property
     def _group(self) -> str:
-        name = plain(self._origin.symmetry if self._origin else "").replace(" x ", " × ")
+        """With its size as a name, if that is a parameter."""
+        if self._origin is None:
+            return ""
+        usual = "O(N)" if self._origin.kind == "o(n)" else self._origin.symmetry
+        name = _name(str(self._origin.arguments.get("group", usual)))
         return re.sub(r"\bZ(?:([0-9]+)|\(([0-9]+)\))", r"$\\mathbb{Z}_{\1\2}$", name)
 
     def _operators(self, sector: str, spins: str, plural: bool = True) -> str:
@@ -90,10 +98,12 @@ class Heading:
         if len(system.sectors) == 1:
             field = symbol(self._origin.externals[0].name)
             return f"{noun} in {relation(field, '×', field)}"
-        if self._origin.kind == "z2-mixed":
+        if sector in ("even", "odd", "vector"):  # which alone would seem to speak of the spin
             return f"{self._group}-{sector} {noun}"
-        name = plain(sector).replace(" x ", " × ")
-        return f"{name} {noun}" if sector.isalpha() else f"{noun} in representation {name}"
+        if sector.isalpha():
+            return f"{sector} {noun}"
+        is_charge = f"charge {sector} " in self._origin.contents[sector].products
+        return f"{noun} {'of charge' if is_charge else 'in representation'} {_name(sector)}"
 
     def _dimension(self, operator: Operator) -> str:
         if isinstance(operator.delta, tuple):
@@ -210,7 +220,5 @@ def quantity_symbol(name: str) -> str:
     """
     if name in ("lambda^2", "mu^2"):
         return f"$\\{name}$"
-    if not re.fullmatch(r"C_[TJ]/C_(J_?)?free", name):
-        return plain(name)
-    top, _, bottom = name.partition("/")
-    return rf"${top}/C{'_J^' if 'J' in bottom else '_'}\mathrm{{free}}$"
+    charges = {"C_T/C_free": r"$C_T/C_\mathrm{free}$", "C_J/C_J,free": r"$C_J/C_J^\mathrm{free}$"}
+    return charges.get(name) or plain(name)

@@ -23,6 +23,7 @@ from diagonal_blocks.bootstrap import (
     System,
     certify,
     draw,
+    from_group,
     o_n,
     scan,
     single,
@@ -235,8 +236,19 @@ GAPS = [Gap("even", 0, 3), Gap("odd", 0, "d"), Gap("even", spins="4-", twist="1.
             ["delta_x"],
             "mine; d = 1; Lambda = 3; operators in sector b have 1 ≤ Delta ≤ 2 or Delta ≥ 3",
         ),
+        (
+            Problem(
+                from_group("O(N) x U(1)", N=3, phi=(["vector", "1"], 1)),
+                d=3,
+                order=3,
+                gaps=[Gap("singlet", 0, 2)],
+            ),
+            ["N"],
+            "correlator of phi (vector × 1) with O(N) × U(1) symmetry; d = 3; "
+            "Delta_phi = 1; Lambda = 3; singlet scalars have Delta ≥ 2",
+        ),
     ],
-    ids=["mixed", "formula", "normalization", "by hand"],
+    ids=["mixed", "formula", "normalization", "by hand", "group"],
 )
 def test_the_words_for_a_problem(problem, varied, expected):
     heading = Heading(problem, varied, None)
