@@ -16,6 +16,7 @@ from diagonal_blocks.bootstrap.checker.allowed import condition_of
 from diagonal_blocks.bootstrap.model.instance import Exchange
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.reduction import instance_of
+from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.allowed_json import Contribution
 
@@ -27,7 +28,7 @@ _CLOSE = fmpq(1, 4)  # in Δ: an eighth of the step within a family of double tw
 _PARALLEL = fmpq(9, 10)  # the squared cosine between two vectors of OPE coefficients
 
 
-OpeRow = tuple[str, int]  # one OPE coefficient of a sector
+OpeRow = str  # one OPE coefficient of a sector, in words
 
 
 class Weighted(NamedTuple):
@@ -40,10 +41,7 @@ class Weighted(NamedTuple):
     kind: str
     number: int
     ope: arb_mat | None  # the directions that λ may take, if not all
-
-    @property
-    def rows(self) -> list[OpeRow]:
-        return [(self.sector, i) for i in range(self.square.nrows())]
+    rows: Sequence[OpeRow]
 
     @property
     def is_movable(self) -> bool:
@@ -51,7 +49,20 @@ class Weighted(NamedTuple):
         return self.kind in ("continuum", "interval")
 
     def weight(self, seen: Collection[OpeRow]) -> arb:
-        return sum((self.square[i, i] for name, i in self.rows if (name, i) in seen), arb(0)).mid()
+        return sum(
+            (self.square[i, i] for i, row in enumerate(self.rows) if row in seen), arb(0)
+        ).mid()
+
+
+def family_name(system: System, sector: str, spin: int) -> str:
+    """The operators with the same OPE coefficients, which may depend on the parity of the spin."""
+    depends = system.origin is not None and bool(system.origin.contents[sector].at_odd_spin)
+    return f"sector {sector}" + f" at {'odd' if spin % 2 else 'even'} spin" * depends
+
+
+def _ope_rows(system: System, sector: str, spin: int) -> list[OpeRow]:
+    name, size = family_name(system, sector, spin), system.size_at(sector, spin)
+    return [f"row and column {k + 1} of " * (size > 1) + name for k in range(size)]
 
 
 def _merged(cluster: Sequence[Weighted], seen: Collection[OpeRow]) -> Weighted:
@@ -82,9 +93,11 @@ def _entries(problem: Problem, listed: Contribution) -> Iterator[Weighted]:
         vector = direction if ope is None else ope * direction
         square = vector * vector.transpose() * arb(listed.weight)
         if square.trace() > 0:
-            yield Weighted(
-                each.sector, each.spin, each.delta, square, listed.kind, listed.number, ope
+            rows, origin = (
+                _ope_rows(problem.system, each.sector, each.spin),
+                (listed.kind, listed.number),
             )
+            yield Weighted(each.sector, each.spin, each.delta, square, *origin, ope, rows)
 
 
 class _Landscape:
@@ -171,8 +184,9 @@ def extremal_operators(
 
     # Where the best functional ignores some equations, any of their many solutions is stored.
     entries = [entry for group in groups for entry in group]
-    rows = [(each.name, i) for each in problem.system.sectors for i in range(each.size)]
-    seen = [row for row in rows if any(row in e.rows and is_resolved(e, row[1]) for e in entries)]
+    seen: set[OpeRow] = set()
+    for entry in entries:
+        seen |= {row for k, row in enumerate(entry.rows) if row in seen or is_resolved(entry, k)}
     merged = [_merged(cluster, seen) for cluster in _clusters(landscape.in_one_dip, entries, seen)]
     # The operators of a group share their coefficients, so they stay or go together.
     tied = {each.number for each in merged if each.kind == "isolated" and is_resolved(each)}
@@ -182,6 +196,11 @@ def extremal_operators(
         if (each.number in tied if each.kind == "isolated" else is_resolved(each))
         or each.kind == "objective"
     ]
+    system = problem.system
+    families = [
+        (each.name, spin) for each in system.sectors for spin in (0, 1) if each.allows(spin)
+    ]
+    rows = dict.fromkeys(row for family in families for row in _ope_rows(system, *family))
     return kept, [row for row in rows if row not in seen]
 
 

@@ -1,7 +1,7 @@
 """The spectrum at a bound, from the folder of a solve or of a bisection."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from html import escape
@@ -19,6 +19,7 @@ from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.searches.clusters import (
     Weighted,
     extremal_operators,
+    family_name,
     split_operators,
 )
 from diagonal_blocks.bootstrap.searches.solving import solve
@@ -108,11 +109,20 @@ class Spectrum:
 
     @property
     def _note(self) -> str:
-        if not self._open:
-            return _CAUTION
-        return (
-            f"{_CAUTION}\nThis run does not determine {', '.join(self._open)}.\nWhat is shown of "
-            "that is arbitrary. Try a higher order, or a narrower width or accuracy."
+        lines = [*self._names_of_rows(), _CAUTION]
+        if self._open:
+            lines.append(
+                f"This run does not determine {', '.join(self._open)}.\nWhat is shown of that is "
+                "arbitrary. Try a higher order, or a narrower width or accuracy."
+            )
+        return "\n".join(lines)
+
+    def _names_of_rows(self) -> Iterable[str]:
+        system = self.problem.system
+        return dict.fromkeys(
+            f"In {family_name(system, sector, spin)} the rows are {', '.join(names)}."
+            for sector, spin, *_ in self.operators
+            if system.origin and (names := system.origin.contents[sector].at(spin))[1:]
         )
 
     def as_json(self) -> dict[str, object]:
@@ -227,11 +237,7 @@ def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
     names = [sector.name for sector in problem.system.sectors]
     for listed in estimates, split:
         listed.sort(key=lambda each: (names.index(each.sector), each.spin, each.delta))
-    left_open = [
-        f"row and column {row + 1} of " * (problem.system.sector(name).size > 1) + f"sector {name}"
-        for name, row in unseen
-    ]
-    return Spectrum(problem, tuple(estimates), tuple(left_open), tuple(split))
+    return Spectrum(problem, tuple(estimates), tuple(unseen), tuple(split))
 
 
 def spectrum(directory: str | os.PathLike[str], **run: Unpack[RunOptions]) -> Spectrum:

@@ -99,7 +99,9 @@ def test_clusters_are_merged_and_stray_entries_dropped(ising, tmp_path):
 
 def weighted(delta, vector, kind="continuum", spin=2):
     column = arb_mat([[x] for x in vector])
-    return Weighted("even", spin, fmpq(delta, 100), column * column.transpose(), kind, 0, None)
+    return Weighted(
+        "even", spin, fmpq(delta, 100), column * column.transpose(), kind, 0, None, "abc"
+    )
 
 
 @pytest.mark.parametrize(
