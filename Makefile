@@ -4,7 +4,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
-PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+# Without stored bytecode, each worker and each command that a test starts compiles everything anew.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo setup test test-pure test-sanitized test-slow verify lint docs derive bench bench-sdp clean
 
@@ -27,8 +28,9 @@ $(READY): pyproject.toml build_kernel.py diagonal_blocks/kernel/native.c
 test: $(READY)
 	$(PYTEST) $(PYTEST_FLAGS)
 
-test-pure: $(READY)  ## the same without the compiled kernel
-	DIAGONAL_BLOCKS_PURE=1 $(PYTEST) $(PYTEST_FLAGS)
+test-pure: $(READY)  ## without the compiled kernel, the tests of all that calls it directly
+	DIAGONAL_BLOCKS_PURE=1 $(PYTEST) $(PYTEST_FLAGS) tests/kernel tests/series tests/derivatives \
+		tests/rational tests/bootstrap/pmp tests/test_block.py tests/released/test_release.py
 
 test-sanitized: $(READY)  ## the kernel's tests under GCC's address and undefined-behaviour sanitizers
 	rm -rf build/sanitized

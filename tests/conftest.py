@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -34,6 +35,15 @@ def pytest_configure(config):
         signal.signal(signal.SIGINT, signal.default_int_handler)
     if config.getoption("--require-kernel") and not diagonal_blocks.compiled:
         raise pytest.UsageError("the compiled kernel is not in use: run python build_kernel.py")
+
+
+def pytest_collection():
+    # The imports make millions of objects that stay. Looking through them for cycles only costs.
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):

@@ -2,8 +2,14 @@
 
 from math import log2
 
+import pytest
 from flint import acb, arb, arb_poly, ctx, fmpq
 from hypothesis import strategies as st
+
+
+def slowly(*values):
+    """Values of one parameter that only `make test-slow` tries."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
 
 
 def rationals(low, high, denominator=97):

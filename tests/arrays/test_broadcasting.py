@@ -162,6 +162,7 @@ def large_calls(count):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "way, count",
     [(way, 200_000) for way in large_calls(100)]

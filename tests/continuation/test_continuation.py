@@ -47,6 +47,7 @@ far_points = st.builds(
 )
 
 
+@pytest.mark.slow
 @given(
     blocks(st.sampled_from([2, 4]), st.integers(0, 4) | fractions(-1, 5, 3), fractions(-4, 9, 11)),
     far_points | st.integers(2, 7).map(lambda k: 1 - fmpq(1, 10**k)),
@@ -164,6 +165,7 @@ def test_too_much_work_is_refused_before_the_first_step(monkeypatch, changes, z)
         Block(**{"d": 3, "delta": "5.3", "spin": 2} | changes).diagonal(z)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "delta, delta12, delta34, z",
     [
@@ -247,6 +249,7 @@ def test_the_shadow():
         Block(d=3, delta="2.5", spin=0).shadow().diagonal("0.9999")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "delta12", "z"), [(6, 0, NEAR_ONE), (10, 0, NEAR_ONE), (4, 20, -99)])
 def test_marginal_scalars_whose_equation_has_no_term_without_a_derivative(d, delta12, z):
     arguments = {"d": d, "delta": d, "spin": 0, "delta12": delta12}

@@ -77,6 +77,7 @@ def test_low_precision_contains_high(d, delta, spin, delta12, delta34, at, order
         assert delivers(ball, prec) or sharp[key].contains(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "delta", "spin", "at", "order", "prec"),
     [

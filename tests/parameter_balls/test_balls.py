@@ -116,6 +116,7 @@ def test_many_balls_at_once_and_far_points():
     assert overestimate(STRESS_TENSOR, diagonal, "1e6+1j") < 2
 
 
+@pytest.mark.slow
 @given(blocks(st.sampled_from([2, 4])), st.integers(7, 40), fractions(-1, 1, 17), points(30))
 def test_closed_forms_inside_the_ball(keywords, bits, place, z):
     ctx.prec = 500

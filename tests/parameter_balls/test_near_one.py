@@ -15,7 +15,10 @@ NEAR_ONE = "0.999999999999"
 DELTA = arb("5.3 +/- 1e-4")
 
 
-@pytest.mark.parametrize("z, zbar", [(NEAR_ONE, None), ("0.99", None), ("0.99", "0.98")])
+@pytest.mark.parametrize(
+    "z, zbar",
+    [pytest.param(NEAR_ONE, None, marks=pytest.mark.slow), ("0.99", None), ("0.99", "0.98")],
+)
 def test_one_ball_is_enclosed(z, zbar):
     value = Block(d=4, delta=DELTA, spin=2)(z, zbar or z)
     ctx.prec = 600

@@ -46,6 +46,7 @@ def mismatch(d, first, second, z, zbar, levels):
     return abs(total * ((1 - x) * (1 - y)) ** second / (x**half * y**half) - 1)
 
 
+@pytest.mark.slow
 @given(dimensions, fractions(0, 2, 7), fractions(0, 2, 11), points(1), points(1))
 def test_near_the_origin(d, first, second, z, zbar):
     assert mismatch(d, d / 2 - fmpq(1, 2) + first, d / 2 + second, z, zbar, 7) < 1e-7

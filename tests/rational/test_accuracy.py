@@ -45,6 +45,7 @@ def test_tolerance_holds_and_the_estimate_is_close(name):
     assert block.error_estimate / 4 < worst < block.error_estimate * 1.5
 
 
+@pytest.mark.slow
 @given(
     st.fractions("4/3", 7, max_denominator=3),
     st.integers(0, 30),
@@ -67,6 +68,7 @@ def test_the_estimate_is_close_with_few_poles(name, count):
     assert block.error_estimate / 2 < worst < block.error_estimate * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spin", "order"), [(0, 59), (88, 47)])
 def test_the_estimate_is_close_at_high_order(spin, order):
     """There a table loses so many bits that its radii can exceed the error of the fit."""

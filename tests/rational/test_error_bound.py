@@ -31,6 +31,7 @@ def test_the_proved_error_is_above_the_true_one(d, spin, d12, d34, order, poles,
         assert true_error(block, delta) <= bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -110,6 +111,7 @@ def test_a_zero_of_the_block_costs_only_its_neighbourhood(monkeypatch):
     assert block.error_bound() == arb.pos_inf()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delta12", "delta34"), [("-7/8", "-7/8"), ("3.3", "5.1")])
 def test_a_double_zero_costs_only_its_neighbourhood(delta12, delta34):
     # In d = 2 the scalar block is a square on the diagonal.

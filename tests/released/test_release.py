@@ -23,6 +23,7 @@ from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, certify, load_problem, solve, z2_mixed
 from tests.rational.errors import table_error
 from tests.released.outputs import written
+from tests.support import slowly
 
 HERE = Path(__file__).parent
 BLOCK = Block(d=3, delta="1.412625", spin=0, delta12="0.5", normalization="qboot")
@@ -66,7 +67,7 @@ def test_a_pickled_problem():
     assert unpickled("problem").threshold("even", 0) == 3
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [PICKLES[0], *slowly(*PICKLES[1:])], ids=lambda path: path.stem)
 def test_a_pickle_opens_before_the_package_is_imported(path):
     code = "import pickle, sys; print(type(pickle.load(open(sys.argv[1], 'rb'))).__module__)"
     printed = subprocess.check_output([sys.executable, "-c", code, path], text=True)

@@ -5,6 +5,7 @@ import signal
 import socket
 import sys
 import threading
+from importlib.util import find_spec
 
 import pytest
 
@@ -13,8 +14,7 @@ from diagonal_blocks.runs.engine import Engine
 from tests.runs import commands, loopback, tasks
 from tests.runs.processes import ENVIRONMENT, contents, linux_only, started
 
-pytest.importorskip("distributed")
-pytestmark = linux_only
+pytestmark = [linux_only, pytest.mark.skipif(not find_spec("distributed"), reason="needs Dask")]
 
 
 def start_client(name, folder, address, *flags):
@@ -22,6 +22,7 @@ def start_client(name, folder, address, *flags):
     return started([*loopback.LAUNCH, "client", *arguments])
 
 
+@pytest.mark.slow
 def test_a_worker_killed_in_the_middle_of_a_table_changes_no_byte(tmp_path):
     expected = commands.finish("table", tmp_path / "local")
     folder, cache = tmp_path / "out", tmp_path / "cache"
@@ -113,6 +114,7 @@ def complaint(client):
     return message
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_the_package_is_named(tmp_path):
     with (
         loopback.cluster(0, tmp_path, scheduler_has="nothing") as cluster,
@@ -145,6 +147,7 @@ def test_an_unfit_worker_that_joins_later_is_named(tmp_path):
         assert f"worker at {worker} cannot import diagonal-blocks" in complaint(client)
 
 
+@pytest.mark.slow
 def test_a_port_without_a_scheduler_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "0.2s")
     with socket.socket() as silent:

@@ -17,6 +17,7 @@ from diagonal_blocks.runs import workers
 from diagonal_blocks.runs.engine import Engine
 from tests.runs import tasks
 from tests.runs.processes import linux_only, living_members, started
+from tests.support import slowly
 
 
 class Immediate(Executor):
@@ -109,7 +110,7 @@ def test_a_dead_worker_is_an_error_not_a_hang():
     assert multiprocessing.active_children() == []
 
 
-@pytest.mark.parametrize("executor", ["", ", executor=WorkerPool(2)"], ids=["own", "of a scan"])
+@pytest.mark.parametrize("executor", ["", *slowly(", executor=WorkerPool(2)")])
 def test_a_script_without_a_main_guard_is_told_so(executor, tmp_path):
     (tmp_path / "script.py").write_text(
         "import threading; from diagonal_blocks.runs.engine import Engine, WorkerPool\n"

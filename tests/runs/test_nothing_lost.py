@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 import signal
+from functools import cache
 
 import pytest
 
@@ -31,11 +32,15 @@ def check_resumption(name, folder, expected):
     assert all(any(path.iterdir()) for path in folder.rglob("*") if path.is_dir())
 
 
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    return cache(lambda name: finish(name, tmp_path_factory.mktemp("undisturbed") / "out"))
+
+
 @pytest.fixture
-def expected(name, tmp_path):
-    files = finish(name, tmp_path / "undisturbed")
-    assert len(files) >= 2
-    return files
+def expected(name, undisturbed):
+    assert len(undisturbed(name)) >= 2
+    return undisturbed(name)
 
 
 @pytest.mark.parametrize("action", STATUS)

@@ -9,6 +9,7 @@ from diagonal_blocks.cli.app import run
 from tests.bootstrap.solvers.sdpb import stand_ins
 from tests.runs import commands
 from tests.runs.processes import contents, linux_only
+from tests.support import slowly
 
 pytestmark = linux_only
 STATUS = {commands.kill: -signal.SIGKILL, commands.press_ctrl_c: 130, commands.fill_the_disk: 1}
@@ -30,7 +31,7 @@ def finish(arguments, folder):
     return {name: data for name, data in contents(folder).items() if name != "sdpb.log"}
 
 
-@pytest.mark.parametrize("version", [1, 3])
+@pytest.mark.parametrize("version", [*slowly(1), 3])
 @pytest.mark.parametrize("action", STATUS)
 def test_two_jobs_stopped_midway(action, arguments, tmp_path):
     expected, folder = finish(arguments, tmp_path / "undisturbed"), tmp_path / "out"

@@ -16,6 +16,7 @@ from diagonal_blocks.theory import (
     leading_twist_block,
     scalar_block_3d,
 )
+from tests.support import slowly
 from tests.theory.support import (
     HALF,
     assert_encloses,
@@ -72,7 +73,9 @@ def outcome(function):
 
 
 @pytest.mark.parametrize("name", FORMS)
-@pytest.mark.parametrize("differences", [(0, 0), (0, 1), (HALF, 0), (1, -2), (fmpq(1, 3), HALF)])
+@pytest.mark.parametrize(
+    "differences", [(0, 0), (1, -2), *slowly((0, 1), (HALF, 0), (fmpq(1, 3), HALF))]
+)
 def test_degenerate_parameters_give_the_limit_or_the_pole(name, differences):
     """Every half-integer Δ, where factors vanish above and below the line."""
     compared = 0
@@ -102,6 +105,7 @@ def agrees(name, form, arguments):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("z", ["0.95", "3+1e-40j", "3-1e-40j", -40, "1e6+1j", "0.999999"])
 def test_limits_far_from_the_origin(z):
     """The free scalar in d = 3, whose 3F2 has a lower parameter 0, and φ² in d = 4."""
@@ -169,6 +173,7 @@ def test_printed_forms_in_two_variables(arguments, z, zbar, prec):
         assert_matches_mpmath(block_4d(z, zbar, prec=prec, **arguments), expected, prec)
 
 
+@pytest.mark.slow
 @given(blocks(delta=generic(2, 6, 13)), small_points)
 def test_printed_integral(arguments, z):
     """Eq. (A.9) by quadrature, after t = z u^13 has made the integrand analytic."""

@@ -24,7 +24,6 @@ FUNCTIONS = [
     for node in ast.parse((ROOT / f"diagonal_blocks/generated/{module}.py").read_bytes()).body
     if isinstance(node, ast.FunctionDef) and not node.name.startswith("resonances")
 ]
-DEFAULT = ("recursions", "reduced_spinning")
 WITHOUT_SHRINKING = """
 from hypothesis import Phase, settings
 settings.register_profile("once", settings.get_profile("quick"), phases=[Phase.generate])
@@ -73,10 +72,8 @@ def run_watchers(folder, module, function=None):
     )
 
 
-@pytest.mark.parametrize(
-    ("module", "function"),
-    [pytest.param(*pair, marks=() if pair == DEFAULT else pytest.mark.slow) for pair in FUNCTIONS],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("module", "function"), FUNCTIONS)
 def test_a_corrupted_coefficient_is_caught(tmp_path, module, function):
     result = run_watchers(tmp_path, module, function)
     assert result.returncode == 1 and "1 failed" in result.stdout, result.stdout

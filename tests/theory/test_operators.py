@@ -119,6 +119,7 @@ def rewritten(found, derivative, x_of_z):
     return total
 
 
+@pytest.mark.slow
 @given(any_block)
 def test_operator_crossing(arguments):
     """Eq. (2.18)."""
@@ -243,6 +244,7 @@ def act(found, polynomial):
     )
 
 
+@pytest.mark.slow
 @given(any_block, st.sampled_from(["scalar", "twist", "mirror", "d=1", "d=3"]))
 def test_factors_multiply_back(arguments, case):
     threshold = arguments["spin"] + arguments["d"] - 2

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from diagonal_blocks.bootstrap.searches.outlines import Frame, Mesh
 from diagonal_blocks.bootstrap.searches.tracing import Tracer
+from tests.support import slowly
 
 
 def tilted(angle, length, width, bend=0.0):
@@ -77,11 +78,7 @@ def nudged(shape, seed):
     return tilted(*(x * (1 + draw.uniform(-1, 1) * 10.0 ** -draw.randint(2, 4)) for x in shape))
 
 
-def seeds(quick, count):
-    return [pytest.param(k, marks=[pytest.mark.slow] * (k >= quick)) for k in range(count)]
-
-
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", [0, *slowly(*range(1, 12))])
 @pytest.mark.parametrize("shape", [(0.6, 8, 0.2, 2), (2, 5, 0.2, -1.5)], ids=str)
 def test_a_sliver_that_is_moved_a_little_is_still_followed(shape, seed):
     own = nudged(shape, seed)
@@ -90,7 +87,7 @@ def test_a_sliver_that_is_moved_a_little_is_still_followed(shape, seed):
     assert found.ending == "closed" and min(along) < -0.9 and max(along) > 0.9 and count < 340
 
 
-@pytest.mark.parametrize("seed", seeds(2, 12))
+@pytest.mark.parametrize("seed", [0, *slowly(*range(1, 12))])
 def test_the_sharp_tip_of_a_bent_wedge_is_found(seed):
     own = nudged((0.5 * seed, 6, 0.2, 0.15), seed)
 

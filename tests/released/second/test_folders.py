@@ -54,6 +54,7 @@ def test_an_interrupted_run_is_finished_and_keeps_what_it_had(name, unpack):
         assert (folder / "sdpb.log").read_text().count("Loading checkpoint") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [name for name in cases.RUNS if not name.endswith(("allowed-sdpb", "-isolated"))]
 )
