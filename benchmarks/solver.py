@@ -4,7 +4,6 @@ python benchmarks/solver.py sdpb      beside SDPB's own run time, on one core
 python benchmarks/solver.py spins     all spins beside the spins up to 2Λ, on one core
 python benchmarks/solver.py bisect    a bisection to 1e-10 beside one solve, on one core
 python benchmarks/solver.py large     time and memory of the two large problems, on all cores
-python benchmarks/solver.py inner     the linear program beside HiGHS and Clarabel, if installed
 """
 
 import argparse
@@ -83,7 +82,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("what", choices=["sdpb", "spins", "bisect", "large", "inner"])
+    parser.add_argument("what", choices=["sdpb", "spins", "bisect", "large"])
     parser.add_argument("--repeat", type=int, default=3, help="repetitions; medians are shown")
     arguments = parser.parse_args()
     if arguments.what == "large":
@@ -110,17 +109,13 @@ def main() -> None:
                 f"{name}: {listed:.2f} s, all spins {every:.2f} s, ratio {every / listed:.1f}",
                 flush=True,
             )
-    elif arguments.what == "bisect":
+    else:
         text = BESIDE_SDPB["single, order 19"]
         search = (
             "bisect --solver builtin --jobs 1 --sector even --spin 0 --between 1 2 --width 1e-10"
         )
         one, many = in_turns(arguments.repeat, (text, BUILTIN), (text, search))
         print(f"solve {one:.2f} s, bisect {many:.2f} s, ratio {many / one:.1f}")
-    else:
-        from linear_programs import compare
-
-        compare(BESIDE_SDPB)
 
 
 if __name__ == "__main__":

@@ -15,10 +15,11 @@ from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
 from diagonal_blocks.bootstrap.solvers.referee import Referee
 from diagonal_blocks.bootstrap.solvers.solution import Finding, Solution, SolverName, Step
+from diagonal_blocks.bootstrap.solvers.state_file import STATE, StateFile
 from diagonal_blocks.bootstrap.solvers.verdict import is_settled, verdict
 from diagonal_blocks.errors import BlockError
 from diagonal_blocks.formats import functional
-from diagonal_blocks.formats.allowed_json import ALLOWED, read_allowed, write_allowed
+from diagonal_blocks.formats.allowed_json import ALLOWED, UNBOUNDED, read_allowed, write_allowed
 from diagonal_blocks.formats.problem_record import write_record
 from diagonal_blocks.runs.engine import Engine
 from diagonal_blocks.runs.folder import output_folder
@@ -99,14 +100,17 @@ class Driver:
         if directory is None:
             return self._verdict(referee, self.solver.search(referee, None), None)
         record = problem_record(referee.problem)
-        owned = (RECORD, FUNCTIONAL, ALLOWED, *self.solver.files)
+        owned = (RECORD, FUNCTIONAL, ALLOWED, UNBOUNDED, STATE, *self.solver.files)
         with output_folder(directory, record, owned) as folder:
             write_record(folder / RECORD, record)
+            referee.state_file = StateFile(folder)
             if self._is_stored(referee, folder):
+                referee.state_file.remove()
                 return self._verdict(referee, Finding(), folder)
             finding = self.solver.search(referee, folder)
             solution = self._verdict(referee, finding, folder)
             _store(referee, solution, finding.method or _method(self.name), folder)
+            referee.state_file.remove()
             return solution
 
     def _verdict(self, referee: Referee, finding: Finding, folder: Path | None) -> Solution:
@@ -135,6 +139,8 @@ def _store(
 ) -> None:
     if referee.allowing is not None and solution.proved:
         write_allowed(folder / ALLOWED, referee.allowing.operators)
+    if referee.boundless is not None and referee.instance.sign > 0:
+        write_allowed(folder / UNBOUNDED, referee.boundless)
     if solution.alpha is not None:
         origin: dict[str, object] = {"verdict": solution.verdict, "solver": method}
         origin |= {} if solution.bound is None else {"bound": f"{solution.bound:f}"}

@@ -1,16 +1,19 @@
 """What stands between a solver and the checkers. Only what passes here is ever called proved."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.certifying import prove, prove_allowed
+from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
+from diagonal_blocks.bootstrap.checker.allowed import check_solution
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
+from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate, refusal_text
 from diagonal_blocks.bootstrap.reports.report import Certificate
+from diagonal_blocks.bootstrap.solvers.state_file import StateFile
 from diagonal_blocks.formats.allowed_json import Contribution
 from diagonal_blocks.runs.engine import Engine
 
@@ -35,6 +38,8 @@ class Referee:
     engine: Engine
     excluding: Certificate | None = None
     allowing: AllowedCertificate | None = None
+    boundless: Sequence[Contribution] | None = None  # they show that no functional gives a bound
+    state_file: StateFile = field(default_factory=StateFile)
 
     def quiet(self) -> None:
         """Leave the line of progress to the solver."""
@@ -71,6 +76,19 @@ class Referee:
         if not found.proved:
             return Objection(str(found.failure))
         self.allowing = found
+        return None
+
+    def no_bound(self, operators: Sequence[Contribution]) -> Objection | None:
+        """None if they are a solution without the identity or, for a lower bound, the target."""
+        if self.instance.sign > 0:
+            failure = prove_unbounded(self.problem, operators, self.engine).failure
+        else:
+            run = partial(self.engine.map, label="operators")
+            refusal = check_solution(replace(self.instance, target=None), operators, run)
+            failure = refusal and refusal_text(refusal, operators)
+        if failure is not None:
+            return Objection(failure)
+        self.boundless = operators
         return None
 
 

@@ -54,6 +54,8 @@ def _open(referee: Referee, finding: Finding) -> Solution:
     """The solver's opinion, which may come with a proved bound that is not proved the best."""
     opinion = "undecided" if finding.verdict == "excluded" else finding.verdict
     reason = finding.reason or "the solver stopped without a proof"
+    if referee.boundless is not None:
+        reason = _no_bound(referee, len(referee.boundless))
     found = Solution(opinion, reason, None, finding.estimate, finding.alpha)
     bounding = referee.excluding
     if bounding is None:
@@ -63,6 +65,18 @@ def _open(referee: Referee, finding: Finding) -> Solution:
     name, relation, _ = referee.problem.quantity
     reason += f". Its last functional proves {name} {relation} {bounding.bound:f}"
     return replace(found, reason=reason, _boundary=finding.boundary)
+
+
+def _no_bound(referee: Referee, count: int) -> str:
+    if referee.instance.sign > 0:
+        return (
+            f"there is no bound on this lambda^2 at this order, which is proved: {count} "
+            "operators, the objective among them, sum to zero without the identity"
+        )
+    return (
+        "there is no lower bound above 0 on this lambda^2 at this order, which is proved: "
+        f"{count} operators solve the equations without the objective"
+    )
 
 
 def _caveats(problem: Problem, found: Solution) -> list[str]:

@@ -21,7 +21,8 @@ from diagonal_blocks.bootstrap import (
     single,
     solve,
 )
-from diagonal_blocks.bootstrap.solvers.builtin.cone import Cone
+from diagonal_blocks.bootstrap.model.instance import ConditionId
+from diagonal_blocks.bootstrap.solvers.builtin.exploring import Explorer
 from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.cli.app import run
 
@@ -33,13 +34,13 @@ TEXT = 'd = 3\norder = 3\n[system]\nkind = "single"\ndelta_phi = 0.52\n'
 
 @pytest.fixture
 def questions(monkeypatch):
-    asked, decide = [], Cone.decide
+    asked, decide = [], Explorer.decide
 
-    def counted(cone, question):
-        asked.append(cone.model.problem.threshold("even", 0))
-        return decide(cone, question)
+    def counted(explorer, *question):
+        asked.append(explorer.instance.condition(ConditionId("continuum", "even")).first.delta)
+        return decide(explorer, *question)
 
-    monkeypatch.setattr(Cone, "decide", counted)
+    monkeypatch.setattr(Explorer, "decide", counted)
     return asked
 
 

@@ -1,133 +1,157 @@
 """A basis of functionals in high precision, in which samples are rows of floats."""
 
-import random
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb
 
-from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction, Form
-from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
-from diagonal_blocks.bootstrap.solvers.builtin.long_products import Factor
+from diagonal_blocks.bootstrap.solvers.builtin import digits, symmetric
+from diagonal_blocks.bootstrap.solvers.builtin.channels import GUARD
+from diagonal_blocks.bootstrap.solvers.builtin.dense import Floats, Integers, Threads, slices
+from diagonal_blocks.bootstrap.solvers.builtin.features import Kernel, features
+from diagonal_blocks.bootstrap.solvers.builtin.forms import Form
 
-_MILD = 1e5  # a condition number that the linear program bears
-_BATCH = 512
-
-
-class Sample(NamedTuple):
-    """One operator. Its crossing vector is `features` times the form's matrix times `factor`."""
-
-    channel: Channel
-    delta: fmpq
-    direction: Direction
-    features: Any  # packed integers, or one row of balls
-    factor: arb
-
-    @staticmethod
-    def at(channel: Channel, delta: fmpq, direction: Direction) -> "Sample":
-        return Sample(channel, delta, direction, *channel.features(delta, direction))
+_BATCH = 128
+_CANCELLATION = 100  # of a frame, beyond which floats do not apply it
 
 
-def floats(matrix: arb_mat) -> Floats:
-    values = np.fromiter(map(float, matrix.entries()), np.float64)
-    return values.reshape(matrix.nrows(), matrix.ncols())
+class _Factor(NamedTuple):
+    """A form times the basis: for each slot the columns that are not zero, and their digits."""
 
-
-def lengths(rows: Floats) -> Floats:
-    """The Euclidean norm of each row, without overflow."""
-    largest = np.maximum(np.abs(rows).max(axis=1), 1e-300)
-    return np.asarray(largest * np.maximum(np.linalg.norm(rows / largest[:, None], axis=1), 1))
-
-
-def unit_rows(rows: Floats) -> Floats:
-    return rows / lengths(rows)[:, None]
+    parts: list[tuple[slice, Floats]]
+    scales: Floats
+    errors: Floats  # an estimate of what rounding does to a row
 
 
 class Basis:
-    """Some functionals, as the columns of a matrix. A row is a sample's values on them."""
+    """Some functionals: the columns of a long `matrix`, each times 2 to its exponent.
 
-    def __init__(self, matrix: arb_mat) -> None:
-        self.matrix, self.size = matrix, matrix.ncols()
-        self._factors: dict[Form, Factor] = {}
+    Changes are triangular, so the first functionals never enter the last equations.
+    """
+
+    def __init__(self, matrix: Floats, exponents: Integers, order: int, threads: Threads) -> None:
+        self.matrix, self.exponents, self.order, self.threads = matrix, exponents, order, threads
+        self.size, self.length = matrix.shape[2], len(matrix) - GUARD
+        self._factors: dict[Form, _Factor] = {}
 
     @staticmethod
-    def of_places(count: int, places: Sequence[int]) -> "Basis":
-        return Basis(arb_mat([[int(i == j) for j in places] for i in range(count)]))
+    def plain(count: int, length: int, order: int, threads: Threads) -> "Basis":
+        matrix = digits.of_floats(np.eye(count) * 2.0**digits.FULL, length + GUARD)
+        return Basis(matrix, np.full(count, -3 * digits.FULL), order, threads)
+
+    def _times(self, change: Floats) -> tuple[Floats, Integers]:
+        powers = np.frexp(change)[1] + self.exponents[:, None]
+        tops = np.where(change != 0, powers, -(10**6)).max(axis=0) - digits.FULL
+        scaled = np.ldexp(change, (self.exponents[:, None] - tops).astype(np.int32))
+        levels = np.zeros((len(self.matrix), self.matrix.shape[1], change.shape[1]))
+        for part in slices(change.shape[1], 256):
+            inner = _span(change[:, part].any(axis=1))
+            rows = _span(self.matrix[:, :, inner].any(axis=(0, 2)))
+            left = self.matrix[:, rows, inner].swapaxes(1, 2)
+            right = digits.of_floats(scaled[inner, part], len(levels))
+            levels[:, rows, part] = digits.product(left, right, self.threads)
+        return levels, tops
 
     def changed(self, change: Floats) -> "Basis":
-        return Basis((self.matrix * arb_mat(change.tolist())).mid())
+        self._factors.clear()  # they are the larger part of the memory
+        levels, tops = self._times(change)
+        matrix, exponents = digits.normalized(levels, len(levels))
+        return Basis(matrix, exponents + tops, self.order, self.threads)
 
-    def functional(self, coordinates: Floats) -> arb_mat:
-        """The column of components."""
-        return (self.matrix * arb_mat(self.size, 1, coordinates.tolist())).mid()
+    def lengthened(self, length: int) -> "Basis":
+        matrix = digits.resized(self.matrix, length + GUARD)
+        return Basis(matrix, self.exponents, self.order, self.threads)
 
-    def _factor(self, form: Form) -> Factor:
-        if form not in self._factors:
-            self._factors[form] = Factor(form.in_units * self.matrix, form.bits)
-        return self._factors[form]
+    def functional(self, coordinates: Floats, scales: Integers) -> list[arb]:
+        """Its components, whose units are 2^`scales`."""
+        levels, (top,) = self._times(coordinates[:, None])
+        powers = (top - digits.BITS * (len(levels) - 1) - scales).tolist()
+        return [arb(pair) for pair in zip(digits.to_integers(levels[..., 0]), powers, strict=True)]
 
-    def rows(self, samples: Sequence[Sample]) -> Floats:
-        rows = np.empty((len(samples), self.size))
-        groups: dict[Form | None, list[int]] = {}
-        for place, sample in enumerate(samples):
-            groups.setdefault(sample.channel.form, []).append(place)
-        for form, places in groups.items():
-            for first in range(0, len(places), _BATCH):
-                batch = places[first : first + _BATCH]
-                features = [samples[k].features for k in batch]
-                if form is None:
-                    rows[batch] = floats(arb_mat([row.entries() for row in features]) * self.matrix)
-                else:
-                    rows[batch] = self._factor(form).times(features)
+    def _factor(self, form: Form) -> _Factor:
+        if form in self._factors:
+            return self._factors[form]
+        width = len(form.units)
+        levels = np.zeros((len(self.matrix), width * len(form.slots), self.size))
+        spans = []
+        for k, (slot, left) in enumerate(zip(form.slots, form.digits, strict=True)):
+            right = self.matrix[:, slot.places]
+            spans.append(span := _span(right.any(axis=(0, 1))))
+            own = digits.product(left, right[..., span], self.threads)
+            levels[:, k * width : (k + 1) * width, span] = own
+        whole, exponents = digits.normalized(levels, self.length)
+        parts = np.split(whole, len(spans), axis=1)
+        lost = np.maximum(exponents, -digits.BITS * (GUARD - 1) + 4) + self.exponents
+        leading = digits.FULL if form.families else 0
+        errors = np.ldexp(width**0.5, lost + leading + digits.BITS * (1 - self.length))
+        factor = _Factor(
+            [(span, digits.as_factor(x[..., span])) for span, x in zip(spans, parts, strict=True)],
+            np.ldexp(1.0, exponents + self.exponents),
+            errors * whole[0].any(axis=0),
+        )
+        self._factors[form] = factor
+        return factor
+
+    def forget(self, forms: Iterable[Form]) -> None:
+        for form in forms:
+            self._factors.pop(form, None)
+
+    def errors(self, form: Form) -> Floats:
+        return self._factor(form).errors
+
+    def rows(self, form: Form, kernels: Sequence[Kernel | None], frames: Floats) -> Floats:
+        """[sample][entry][functional], of each sample's matrix in its frame."""
+        factor = self._factor(form)
+        rows = np.empty((len(kernels), form.size * (form.size + 1) // 2, self.size))
+
+        def fill(part: slice) -> None:
+            levels = self._levels(form, kernels[part])
+            rows[part] = _in_frames(levels, frames[part], factor.scales)
+
+        work = len(kernels) * sum(each.size for _, each in factor.parts) * self.length
+        self.threads.map(fill, slices(len(kernels), _BATCH), work)
         return rows
 
-    def noise(self, samples: Iterable[Sample]) -> Floats:
-        """An estimate of the errors of some rows, each relative to its length."""
-        draw, probes, moved, rounding = random.Random(0), [], [], []
-        for sample in samples:
-            if isinstance(channel := sample.channel, Continuum):
-                signs = [draw.uniform(-1, 1) for _ in range(4)]
-                features, factor = channel.errors(sample.delta, sample.direction, signs)
-                probes.append(sample)
-                moved.append(sample._replace(features=features, factor=factor / sample.factor))
-                scatter = np.cos(np.arange(self.size) * draw.uniform(1, 1000))
-                rounding.append(self._factor(channel.form).errors * scatter)
-        errors = self.rows(moved) * np.array([[float(each.factor)] for each in moved])
-        return np.asarray((errors + rounding) / lengths(self.rows(probes))[:, None])
+    def _levels(self, form: Form, kernels: Sequence[Kernel | None]) -> Floats:
+        count = len(kernels)
+        if form.families:
+            left = features([each for each in kernels if each], self.order, self.length)
+        else:
+            left = [digits.of_floats(np.ones((1, count)), self.length)]
+        levels = np.zeros((self.length, count, form.size * (form.size + 1) // 2, self.size))
+        for slot, (span, right) in zip(form.slots, self._factors[form].parts, strict=True):
+            levels[:, :, slot.entry, span] += digits.product(left[slot.family], right)
+        return levels
 
 
-def whitening(rows: Floats) -> Floats:
-    """The change of basis that makes these columns orthonormal, as far as floats can tell."""
-    scales = 1 / lengths(rows.T)
-    scales[scales > 1e290] = 1
-    _, values, vectors = np.linalg.svd(_triangle(rows * scales))
-    return np.asarray(scales[:, None] * vectors.T / np.maximum(values, 1e-14 * values[0]))
+def _span(used: np.ndarray) -> slice:
+    places = np.flatnonzero(used)
+    return slice(places[0], places[-1] + 1) if len(places) else slice(0, 1)
 
 
-def _triangle(rows: Floats) -> Floats:
-    padding = np.zeros((max(rows.shape[1] - len(rows), 0), rows.shape[1]))
-    return np.asarray(np.linalg.qr(np.vstack([rows, padding]), mode="r"))
+def _in_frames(levels: Floats, frames: Floats, scales: Floats) -> Floats:
+    """A frame that looks along the null vector of a matrix has to act before the rounding."""
+    plain = digits.to_floats(levels) * scales
+    if frames.shape[-1] == 1:
+        return plain * frames**2
+    weights = symmetric.triangle(frames.shape[-1])[2][:, None]
+    plain, change = plain * weights, symmetric.congruence(frames)
+    rows = change @ plain
+    parts = np.abs(change) @ np.abs(plain).max(axis=2, keepdims=True)
+    lossy = parts.max(axis=(1, 2)) > _CANCELLATION * np.abs(rows).max(axis=(1, 2))
+    if lossy.any():
+        rows[lossy] = _long_congruence(levels[:, lossy], frames[lossy]) * scales * weights
+    return np.asarray(rows)
 
 
-def is_mild(rows: Floats) -> bool:
-    unit = unit_rows(rows)
-    squares = np.linalg.eigvalsh(unit.T @ unit)
-    return bool(squares[0] * _MILD**2 > squares[-1])
-
-
-def balancing(rows: Floats) -> Floats:
-    """A change of basis towards rows that point in all directions evenly.
-
-    Its condition number stays within what the accuracy of the rows supports.
-    """
-    rows = unit_rows(rows)
-    change = whitening(rows)
-    for _ in range(3):
-        change = change @ _gentle(unit_rows(rows @ change))
-    return change
-
-
-def _gentle(rows: Floats) -> Floats:
-    squares, vectors = np.linalg.eigh(rows.T @ rows)
-    return np.asarray(vectors / np.sqrt(np.maximum(squares / squares[-1], 1e-2)))
+def _long_congruence(levels: Floats, frames: Floats) -> Floats:
+    entries = digits.carried(levels, 2)
+    powers = np.frexp(np.abs(frames).max(axis=1))[1] - digits.FULL // 2
+    long = digits.of_floats(np.ldexp(frames, -powers[:, None]), len(entries) + 1)
+    a, b, _ = symmetric.triangle(frames.shape[-1])
+    i, j = a[:, None], b[:, None]
+    change = digits.times(long[..., i, a], long[..., j, b])
+    change += digits.times(long[..., j, a], long[..., i, b]) * (i != j)
+    total = digits.to_floats(digits.product(change[:-1], entries))
+    return np.ldexp(total, (powers[:, a] + powers[:, b] + 2 * digits.BITS)[..., None])

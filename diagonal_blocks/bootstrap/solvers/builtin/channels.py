@@ -1,197 +1,197 @@
-"""The places where operators may be, and their crossing vectors as the solver sees them.
+"""The conditions of an instance as the solver samples them, at one accuracy of the blocks."""
 
-A crossing vector is a long row of features times the constant matrix of a `Form`. The features are
-the products of enclosure/casimir_form.py, made from the midpoints of the enclosed seeds.
-"""
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import NamedTuple
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from operator import mul
-from typing import Any
+import numpy as np
+from flint import arb, arb_poly, fmpq
 
-from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
-
-from diagonal_blocks.bootstrap.model.instance import ConditionId, Entry
-from diagonal_blocks.bootstrap.model.operator import Operator
-from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.solvers.builtin.features import packed_products
-from diagonal_blocks.bootstrap.solvers.builtin.long_products import (
-    fixed_bits,
-    magnitude,
+from diagonal_blocks.arithmetic.balls import precision
+from diagonal_blocks.bootstrap.model.components import Component, is_component
+from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Instance
+from diagonal_blocks.bootstrap.solvers.builtin import digits
+from diagonal_blocks.bootstrap.solvers.builtin.dense import Integers
+from diagonal_blocks.bootstrap.solvers.builtin.faces import kind_of
+from diagonal_blocks.bootstrap.solvers.builtin.forms import (
+    ABSENT,
+    Form,
+    continuous_form,
+    point_form,
 )
-from diagonal_blocks.bootstrap.vectors import Crossing, Differences, operator_matrix
-from diagonal_blocks.conventions.crossing_point import crossing_rho
-from diagonal_blocks.conventions.parameters import Family, unitarity_bound
-from diagonal_blocks.enclosure.casimir_form import monomials, taylor_matrix
-from diagonal_blocks.enclosure.half_line_table import common_denominator
-from diagonal_blocks.enclosure.seeds import seeds
-from diagonal_blocks.generated.casimir import eigenvalues
+from diagonal_blocks.bootstrap.solvers.builtin.spin_blocks import SpinBlocks
+from diagonal_blocks.bootstrap.vectors import point_matrix
+from diagonal_blocks.conventions.coordinates import index
 
-Entries = Mapping[tuple[int, int], Entry]  # of a symmetric matrix, for row <= column
-Direction = tuple[float, ...]  # of the vector of OPE coefficients
-
-
-def _pair_weight(direction: Direction, i: int, j: int) -> arb:
-    return arb(direction[i]) * direction[j] * (1 if i == j else 2)
+MAX_BITS = 600
+_MAX_LENGTH = 34
+GUARD = 2  # further digits of forms and of the basis, whose product cancels
+_LADDER_RATIO = 1.4
+TOP_SPIN = 10**7
 
 
-class Form:
-    """Takes features to components. Each of the `slots` has one run of `monomials`."""
+class Accuracy(NamedTuple):
+    """The `bits` of the blocks' series, and the `length` of their features in digits."""
 
-    def __init__(self, problem: Problem, entries: Entries) -> None:
-        self.entries = entries
-        self.slots: list[tuple[int, int, Differences]] = []
-        width = len(monomials(problem.order))
-        rows: list[Sequence[arb]] = []
+    bits: int
+    length: int
 
-        def table(family: Differences) -> arb_mat:
-            return arb_mat(taylor_matrix(problem.d, family[0] / -2, family[1] / 2, problem.order))
+    @staticmethod
+    def first(order: int, more_bits: int = 0) -> "Accuracy":
+        """What an ordinary problem needs. The search raises it when it must."""
+        bits = min(8 * -(-(48 + 2 * order + more_bits) // 8), MAX_BITS)
+        return Accuracy(bits, -(-(bits + order + 4) // digits.BITS))
 
-        crossing = Crossing(problem, table, ctx.prec)
-        for (i, j), entry in entries.items():
-            for family in sorted({(t.delta12, t.delta34) for part in entry for t in part.terms}):
-                own = [
-                    type(part)(tuple(t for t in part.terms if (t.delta12, t.delta34) == family))
-                    for part in entry
-                ]
-                columns = [poly.coeffs() for poly in crossing.expand(own)]
-                rows += zip(*(c + [arb(0)] * (width - len(c)) for c in columns), strict=True)
-                self.slots.append((i, j, family))
-        self.matrix = arb_mat([list(row) for row in rows]).mid()
-        # Fixed point suits features in units of the Δ around which a functional has its structure.
-        self.bits, self.unit_bits = fixed_bits(ctx.prec), (problem.order // 2).bit_length()
-        degrees = [k + 2 * p + 4 * q for k, p, q in monomials(problem.order)] * len(self.slots)
-        units = [arb((1, degree * self.unit_bits)) for degree in degrees]
-        self.in_units = arb_mat(
-            [[x * unit for x in row] for row, unit in zip(rows, units, strict=True)]
-        ).mid()
+    def raised(self, seeds: bool, rounding: bool) -> "Accuracy | None":
+        """Against these kinds of error. None past the limit."""
+        bits = 8 * (self.bits * 3 // 16) if seeds else self.bits
+        more = -(-(bits - self.bits) // digits.BITS)
+        length = self.length + max(more, 2 * rounding)
+        return Accuracy(bits, length) if bits <= MAX_BITS and length <= _MAX_LENGTH else None
 
-    def weights(self, functional: arb_mat) -> list[arb]:
-        """What the functional, a column of components, gives to each feature."""
-        return (self.matrix * functional).mid().entries()
+    def working(self) -> AbstractContextManager[object]:
+        return precision(max(digits.BITS * (self.length + GUARD), self.bits + 64))
 
 
-class Channel:
-    """Operators of one kind, whose `size` OPE coefficients are free."""
+class Channel(NamedTuple):
+    """One condition. It has `blocks` unless it is a point."""
 
-    source: ConditionId
-    size: int
-    form: Form | None  # None if the features are the components themselves
-    equations: list[set[int]]  # for each coefficient, those that its square enters
-    products: list[set[int]]  # and those that its products with the others enter
+    number: int
+    condition: Condition
+    form: Form
+    blocks: SpinBlocks | None
 
-    def features(self, delta: fmpq, direction: Direction) -> tuple[Any, arb]:
-        """The features of λᵀVλ, divided by a positive number; and that number."""
-        raise NotImplementedError
+    @property
+    def low(self) -> fmpq:
+        return self.condition.first.delta
 
-    def _note_equations(self, matrices: Sequence[Entries]) -> None:
-        self.size = max(matrices[0])[0] + 1
-        self.equations = [set() for _ in range(self.size)]
-        self.products = [set() for _ in range(self.size)]
-        for (i, j), entry in (item for entries in matrices for item in entries.items()):
-            entered = {e for e, part in enumerate(entry) if part.terms}
-            for row in i, j:
-                (self.equations if i == j else self.products)[row] |= entered
+    def factor(self, delta: fmpq) -> arb:
+        """The true crossing vector over the one that the solver sees."""
+        factor = arb((1, self.form.exponent))
+        if self.blocks is None:
+            return factor
+        return factor * self.blocks.at(delta)[0].size * self.blocks.prefactor(delta)
 
-
-class Isolated(Channel):
-    """A group of operators of known dimension."""
-
-    def __init__(self, problem: Problem, group: Sequence[Operator]) -> None:
-        self.form, self.group = None, group
-        self.vectors = operator_matrix(problem, group, ctx.prec)
-        size, entry = range(len(self.vectors)), problem.system.operator_entry
-        matrices = [{(i, j): entry(each, i, j) for i in size for j in size[i:]} for each in group]
-        self.entries = [entry for entries in matrices for entry in entries.values()]
-        self._note_equations(matrices)
-
-    def features(self, delta: fmpq, direction: Direction) -> tuple[arb_mat, arb]:
-        pairs = [(i, j) for i in range(self.size) for j in range(i, self.size)]
-        weights = arb_mat([[_pair_weight(direction, i, j) for i, j in pairs]])
-        row = (weights * arb_mat([self.vectors[i][j] for i, j in pairs])).mid()
-        scale = arb((1, max(map(magnitude, row.entries()))))
-        return row / scale, scale
-
-    def action(self, alpha: Sequence[arb]) -> list[list[arb]]:
-        return [[arb(sum(map(mul, alpha, entry))).mid() for entry in row] for row in self.vectors]
+    def action(self, weights: list[list[arb]]) -> list[list[arb_poly]]:
+        """α·V over a positive function, as polynomials in x, from the form's `weights`."""
+        size = range(self.form.size)
+        entries = {(i, j): arb_poly() for i in size for j in size[i:]}
+        keys = list(entries)
+        for slot, own in zip(self.form.slots, weights, strict=True):
+            part = self.blocks.combination(slot.family, own) if self.blocks else arb_poly(own)
+            entries[keys[slot.entry]] += part
+        return [[entries[min(i, j), max(i, j)] for j in size] for i in size]
 
 
-class Continuum(Channel):
-    """One spin, with any Δ from `low` to `high` (None for infinity). Here x = Δ − `start`."""
+Library = dict[object, SpinBlocks]
+
+
+class Channels:
+    """Builds each channel once, with the blocks of a `library` where it has them.
+
+    Component k is measured in units of 2^`scales[k]`. All runs at the caller's working precision.
+    """
 
     def __init__(
-        self, problem: Problem, form: Form, spin: int, low: fmpq, high: fmpq | None, bits: int
+        self, instance: Instance, accuracy: Accuracy, library: Library, scales: Integers | None
     ) -> None:
-        self.form: Form = form
-        self.d, self.order = problem.d, problem.order
-        self.spin, self.low, self.high, self.bits = spin, low, high, bits
-        self.start = unitarity_bound(problem.d, spin)
-        self._note_equations([form.entries])
-        found = {
-            family: seeds(Family(self.d, spin, family[0] / -2, family[1] / 2), self.start, bits)
-            for _, _, family in form.slots
-        }
-        common = common_denominator(each.denominator for each in found.values())
-        self.denominator, self._logarithm = arb_poly(common), (4 * crossing_rho()).log()
-        self._balls = {
-            family: [jet * arb_poly(common / each.denominator) for jet in each.jets]
-            for family, each in found.items()
-        }
-        self._jets = [
-            [arb_poly([c.mid() for c in jet.coeffs()]) for jet in self._balls[family]]
-            for _, _, family in form.slots
-        ]
-
-    def scale(self, x: arb) -> arb:
-        """About the size of the largest component, times the denominator, over (4ρ)^Δ."""
-        return self.denominator(x) * (x + self.start + 1) ** self.order
-
-    def features(self, delta: fmpq, direction: Direction) -> tuple[bytes, arb]:
-        x = arb(delta - self.start)
-        return self._products(delta, direction, [[jet(x) for jet in run] for run in self._jets])
-
-    def errors(
-        self, delta: fmpq, direction: Direction, signs: Sequence[float]
-    ) -> tuple[bytes, arb]:
-        """How `features` would change if each seed moved by a part of its radius."""
-        x = arb(delta - self.start)
-        radii = [
-            [jet(x).rad() * sign for jet, sign in zip(self._balls[family], signs, strict=True)]
-            for _, _, family in self.form.slots
-        ]
-        return self._products(delta, direction, radii)
-
-    def _products(
-        self, delta: fmpq, direction: Direction, runs: Sequence[Sequence[arb]]
-    ) -> tuple[bytes, arb]:
-        form, weights = self.form, (_pair_weight(direction, i, j) for i, j, _ in self.form.slots)
-        runs = [
-            [x * w for x in run[: self.order + 1]] for run, w in zip(runs, weights, strict=True)
-        ]
-        casimirs = eigenvalues(delta, self.spin, self.d / 2 - 1)
-        row, size = packed_products(casimirs, runs, self.order, form.unit_bits, form.bits)
-        return row, size * (self._logarithm * delta).exp() / self.denominator(
-            arb(delta - self.start)
+        self.instance, self.accuracy = instance, accuracy
+        self.library: Library = {}
+        self._known, self.listed = library, list[Channel]()
+        self._by_id: dict[ConditionId, Channel] = {}
+        kinds = {kind_of(each.id): each for each in instance.conditions}
+        self.forms = {key: self._form(each) for key, each in kinds.items()}
+        self.identity, self.target = (
+            self._vector(each) for each in (instance.identity, instance.target)
         )
+        unit = instance.unit
+        self.unit = self.target or (
+            self.identity if unit is instance.identity else self._vector(unit)
+        )
+        if scales is None:
+            spread = [self.forms[key].sizes for key, each in kinds.items() if each.shape != "point"]
+            sizes = np.max([*spread, np.full(len(instance.components), ABSENT)], axis=0)
+            scales = np.where(sizes > ABSENT, sizes, 0)
+        self.scales = scales
+        for form in self.forms.values():
+            form.measure(scales, accuracy.length + GUARD)
 
-    @cached_property
-    def _casimirs(self) -> tuple[arb_poly, arb_poly]:
-        c2, c4 = eigenvalues(fmpq_poly([self.start, 1]), self.spin, self.d / 2 - 1)
-        return arb_poly(c2), arb_poly(c4)
+    def _matrix(self, condition: Condition) -> list[list[list[arb]]]:
+        """Without the components that a face leaves out."""
+        whole = replace(self.instance, components=_every_component(self.instance))
+        numbers = {component: k for k, component in enumerate(whole.components)}
+        places = [numbers[each] for each in self.instance.components]
+        bits = digits.BITS * self.accuracy.length
+        matrix = point_matrix(whole, condition.exchanges, bits)
+        return [[[entry[k] for k in places] for entry in row] for row in matrix]
 
-    def action(self, weights: Sequence[arb]) -> list[list[arb_poly]]:
-        """α·V · denominator / (4ρ)^Δ as polynomials in x, from α's weights on the features."""
-        c2, c4 = self._casimirs
-        matrix = [[arb_poly()] * self.size for _ in range(self.size)]
-        place = 0
-        for (i, j, _), jets in zip(self.form.slots, self._jets, strict=True):
-            for k, jet in enumerate(jets[: self.order + 1]):
-                runs = []
-                for rest in range(self.order - k, -1, -4):
-                    runs.append(arb_poly(list(weights[place : place + rest // 2 + 1])))
-                    place += rest // 2 + 1
-                factor = arb_poly()
-                for run in reversed(runs):
-                    factor = factor * c4 + run(c2)
-                matrix[i][j] = matrix[j][i] = matrix[i][j] + factor * jet
-        return matrix
+    def _form(self, condition: Condition) -> Form:
+        if condition.shape == "point":
+            return point_form(self._matrix(condition))
+        return continuous_form(self.instance, condition)
+
+    def _vector(self, condition: Condition | None) -> list[arb] | None:
+        return self._matrix(condition)[0][0] if condition and condition.size else None
+
+    def of_vector(self, condition: Condition, vector: list[arb]) -> Channel:
+        """A channel that is not listed, for a row of a question."""
+        form = point_form([[vector]])
+        form.measure(self.scales, self.accuracy.length + GUARD)
+        return Channel(-1, condition, form, None)
+
+    def get(self, key: ConditionId) -> Channel | None:
+        if key not in self._by_id and (condition := self._condition(key)):
+            form = self.forms[kind_of(key)]
+            blocks = None if condition.shape == "point" else self._blocks(condition, form)
+            self._by_id[key] = Channel(len(self.listed), condition, form, blocks)
+            self.listed.append(self._by_id[key])
+        return self._by_id.get(key)
+
+    def _condition(self, key: ConditionId) -> Condition | None:
+        for each in self.instance.conditions:
+            if each.id == key:
+                return each
+        for tail in self.instance.of_shape("tail"):
+            if kind_of(tail.id) == kind_of(key) and tail.id.spin <= key.spin:
+                return tail.at_spin(key.spin)._replace(id=key)
+        return None
+
+    def _blocks(self, condition: Condition, form: Form) -> SpinBlocks:
+        arguments = self.instance.d, self.instance.order, condition.first.spin, form.families
+        key = str(arguments), self.accuracy
+        if key not in self.library:
+            self.library[key] = self._known.get(key) or SpinBlocks(*arguments, *self.accuracy)
+        return self.library[key]
+
+
+def _every_component(instance: Instance) -> tuple[Component, ...]:
+    order, signs = instance.order, {e: (-1) ** m for e, m, _ in instance.components}
+    keys = index("ts", order, instance.d == 1)
+    return tuple(
+        Component(e, m, n) for e in signs for m, n in keys if is_component(order, signs[e], m)
+    )
+
+
+def first_conditions(instance: Instance, top_spin: int) -> Iterator[ConditionId]:
+    """Every low spin, and a ladder of the others. The checker names any more that matter."""
+    dense, last = 2 * instance.order + 2, dict[ConditionId, int]()
+    top = {kind_of(each.id): each.id for each in instance.conditions}
+    for key in (each.id for each in instance.conditions):
+        if key.kind == "tail":
+            yield from (
+                key._replace(kind="continuum", spin=s) for s in _ladder(key.spin, dense, top_spin)
+            )
+        elif key.spin <= dense or key.spin > 1.2 * last.get(kind_of(key), 0) or key in top.values():
+            last[kind_of(key)] = key.spin
+            yield key
+
+
+def _ladder(first: int, dense: int, top_spin: int) -> Iterator[int]:
+    spin, ratio = first, _LADDER_RATIO
+    yield spin
+    while spin < top_spin:
+        rise = 2 if spin < dense else min(spin * (ratio - 1), top_spin + 1 - spin)
+        spin += 2 * max(round(rise / 2), 1)
+        ratio = ratio if spin < 4 * dense else min(ratio**1.5, 100)
+        yield spin

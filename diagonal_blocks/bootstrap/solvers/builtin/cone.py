@@ -1,234 +1,325 @@
 """The cone of sampled crossing vectors, refined until it shows a functional or a solution."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 
+from diagonal_blocks.arithmetic.balls import exact_value
 from diagonal_blocks.bootstrap.model.instance import ConditionId
-from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis, Sample, unit_rows
-from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum, Direction
-from diagonal_blocks.bootstrap.solvers.builtin.dips import Grid, isolated_dips
-from diagonal_blocks.bootstrap.solvers.builtin.faces import Face
-from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats, alternative
-from diagonal_blocks.bootstrap.solvers.builtin.model import Model, first_samples
-from diagonal_blocks.bootstrap.solvers.builtin.samples import MAX_BITS, Samples
-
-MAX_ROUNDS = 200
-_DIGITS = 28  # a question that is magnified by this many and shows no sign lies on a boundary
-_ROOMY = 0.01  # with a smaller margin, a functional is far from the centre of those that exist
-_BOUNDARY = (
-    "the problem lies on the boundary between allowed and excluded, as a free theory does, or too "
-    "near it to tell"
+from diagonal_blocks.bootstrap.solvers.builtin import digits
+from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis
+from diagonal_blocks.bootstrap.solvers.builtin.channels import (
+    MAX_BITS,
+    Accuracy,
+    Channel,
+    Channels,
+    Library,
+    first_conditions,
 )
+from diagonal_blocks.bootstrap.solvers.builtin.dense import Floats, Threads
+from diagonal_blocks.bootstrap.solvers.builtin.dips import Grid, places
+from diagonal_blocks.bootstrap.solvers.builtin.faces import Reduction
+from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Newton, Optimum, scaling
+from diagonal_blocks.bootstrap.solvers.builtin.memory import Memory, remembered
+from diagonal_blocks.bootstrap.solvers.builtin.questions import (
+    Answer,
+    Functional,
+    Question,
+    Unresolved,
+    Witness,
+)
+from diagonal_blocks.bootstrap.solvers.builtin.refinement import refinements
+from diagonal_blocks.bootstrap.solvers.builtin.sample_groups import Sample, measure_slopes
+from diagonal_blocks.bootstrap.solvers.builtin.samples import NOISY, Samples
+from diagonal_blocks.bootstrap.solvers.builtin.witness import Mix, contributions
+from diagonal_blocks.bootstrap.solvers.state_file import State
 
-Hint = tuple[ConditionId, fmpq, Direction]
-
-
-class Question(NamedTuple):
-    """Can the spectrum and sign·V(target) cancel identity·V(1) + shift·V(target)?"""
-
-    shift: fmpq = fmpq(0)
-    sign: int = 1
-    identity: int = 1
-
-
-class Functional(NamedTuple):
-    """Components of a functional in which the search found no dip."""
-
-    alpha: list[arb]
-
-
-class Combination(NamedTuple):
-    """Positive weights of rows that sum to zero. The last rows are those of the question."""
-
-    samples: list[Sample]
-    rows: Floats
-    weights: Floats
-    question: Question
+_MARGIN = 0.02  # of an answer, in units of λ
+_ADDED = 12  # samples for each component
+_APPROACHES = 150
+_NO_PRECISION = Unresolved(f"the search would need blocks of more than {MAX_BITS} bits")
 
 
-class Unresolved(NamedTuple):
-    """No answer. On a boundary there is none to find."""
+@dataclass
+class Workshop:
+    """What the cones of a search share. `keep` is offered a way to their state at every round."""
 
-    reason: str
-    boundary: bool = False
-
-
-Answer = Functional | Combination | Unresolved
+    threads: Threads = field(default_factory=Threads)
+    show: Callable[[str], None] = lambda _text: None
+    keep: Callable[[State], None] = lambda _state: None
+    pause: Callable[[State], None] = lambda _state: None
+    library: Library = field(default_factory=dict)
 
 
 class Cone:
-    """The samples and the basis carry over from one question to the next."""
+    """The samples, their frames and the basis carry over from one question to the next.
+
+    All but the constructor run at the caller's `working()` precision.
+    """
 
     def __init__(
-        self, problem: Problem, bits: int, show: Callable[[str], None], face: Face | None = None
+        self,
+        reduction: Reduction,
+        question: Question,
+        accuracy: Accuracy,
+        top_spin: int,
+        workshop: Workshop,
+        memory: Memory | None = None,
     ) -> None:
-        self.show = show
-        self.samples = Samples(problem, bits, face or Face(), show)
-        self.faces: dict[Face, Cone] = {}
-        self.tight: list[Sample] = []  # the added samples that shaped the last answer
-        self._grids: dict[ConditionId, Grid] = {}
-        self._dipped: set[ConditionId] = set()  # the channels with a dip in the last search
-        self._tried: set[Face] = set()  # on the present question
-        self._useful = None if face else Face.expected(problem)  # is tried first
-        self._round = 0
+        self.reduction, self.question, self.workshop = reduction, question, workshop
+        self.instance, self._top_spin = reduction.instance, top_spin
+        self.rounds, self.depth = 0, 0.0  # the digits by which S·Y has fallen
+        self._coordinates: Floats | None = None  # of the last functional, until the next step
+        self.newton: Newton
+        if memory is not None and memory.suits(self.instance):
+            self._resume(Accuracy(*map(max, accuracy, memory.accuracy)), memory)
+        else:
+            self._begin(accuracy)
 
-    @property
-    def model(self) -> Model:
-        return self.samples.model
+    def working(self) -> AbstractContextManager[object]:
+        return self.channels.accuracy.working()
 
-    def move(self, problem: Problem) -> None:
-        """Go on with a problem that differs in its gaps alone."""
-        samples, new = self.samples, []
-        self.model.problem = problem
-        with samples.precision():
-            for (kind, sector, spin, _), channel in self.model.channels.items():
-                if kind != "continuum" or not isinstance(channel, Continuum):
-                    continue
-                if channel.low != (low := problem.threshold(sector, spin)):
-                    channel.low = low
-                    wanted = first_samples(channel, samples.face.rows(channel))
-                    old = (s.delta for s in samples.all if s.channel is channel)
-                    reach = max([min(old, default=low), *(x for x, _ in wanted[:1])])
-                    new += samples.at(channel, [each for each in wanted if each[0] <= reach])
-            samples.add(new)
-        for face in self.faces.values():
-            face.move(problem)
+    def state(self) -> dict[str, Any]:
+        return remembered(self.channels, self.samples, self.reduction.face)
 
-    def take_hints(self, hints: Iterable[Hint]) -> None:
-        """Add samples that mattered in a similar problem."""
-        with self.samples.precision():
-            new = []
-            for source, delta, direction in hints:
-                channel = self.model.channels.get(source)
-                if source.kind == "continuum" and isinstance(channel, Continuum):
-                    fits = delta > channel.start and len(direction) == channel.size
-                    new += self.samples.at(channel, [(delta, direction)] * fits)
-            self.samples.add(new)
-
-    def learn(self, alpha: Sequence[arb], failures: Sequence[tuple[ConditionId, fmpq]]) -> bool:
-        """Add samples where the checker doubts this functional. False if it is positive on all."""
-        for face in self.faces.values():
-            face.learn(alpha, failures)
-        with self.samples.precision():
-            column, new = arb_mat(len(alpha), 1, list(alpha)), []
-            for source, delta in failures:
-                is_new, channel = source not in self.model.channels, self.model.channel(source)
-                new += self.samples.first(channel) if is_new else []
-                if isinstance(channel, Continuum):
-                    grid, weights = self._grid(channel), channel.form.weights(column)
-                    grid.refine(delta)
-                    found = [(delta, v) for v in grid.directions(channel.action(weights), delta)]
-                    new += self.samples.at(channel, [*found, *grid.dips(weights)])
-            self.samples.add(new)
-            return bool(new) and bool((Basis(column).rows(new) <= 0).any())
-
-    def sharpen(self) -> bool:
-        return all([self.samples.sharpen(), *(face.sharpen() for face in self.faces.values())])
-
-    def _grid(self, channel: Continuum) -> Grid:
-        grid = self._grids.get(channel.source)
-        if grid is None or grid.channel is not channel or grid.low != channel.low:
-            grid = self._grids[channel.source] = Grid(channel)
-        return grid
-
-    def _asked(self, question: Question) -> list[Sample]:
-        identity = Sample.at(self.model.identity, fmpq(0), (1.0,))
-        if self.model.target is None:
-            return [identity]
-        target = Sample.at(self.model.target, fmpq(0), (1.0,))
-        total = identity.features * (identity.factor * question.identity)
-        total += target.features * (target.factor * question.shift)
-        signed = target._replace(features=target.features * question.sign)
-        return [signed, identity._replace(features=total.mid(), factor=arb(1))]
-
-    def decide(self, question: Question) -> Answer:
-        """Add samples and change the basis until the linear program has a clear answer."""
-        samples, self._tried = self.samples, set()
-        basis, noise, depth = samples.basis, samples.noise, samples.depth
-        if self._useful is not None and (answer := self._answer_on(self._useful, question)):
-            return answer
-        for _ in range(MAX_ROUNDS):
-            with samples.precision():
-                answer = self._try(question, deep=samples.depth > depth)
-                if answer is None and samples.depth > depth + _DIGITS:
-                    samples.use(Basis(basis.matrix))  # the later ones magnify this boundary only
-                    samples.noise = min(samples.noise, noise)
-                    answer = Unresolved(_BOUNDARY, boundary=True)
-            if answer is not None:
-                return answer
-        return Unresolved(f"the limit of {MAX_ROUNDS} rounds was reached")
-
-    def _try(self, question: Question, deep: bool) -> Answer | None:
-        """One linear program, and what follows from it."""
-        samples, active, asked = self.samples, self.samples.active(), self._asked(question)
-        listed = [samples.all[k] for k in active] + asked
-        rows = np.vstack([samples.rows[active], samples.basis.rows(asked)]) @ samples.local
-        self._round += 1
-        self.show(f"round {self._round}, {len(rows)} samples")
-        found = alternative(unit_rows(rows))
-        slacks = dict(zip(active, found.slacks.tolist(), strict=False))
-        added = sorted((k for k in active if k >= samples.fixed), key=slacks.__getitem__)
-        self.tight = [samples.all[k] for k in added[: 4 * samples.basis.size]]
-
-        tolerable = max(found.margin, 1e-7) / 64
-        if samples.noise > tolerable:
-            limit = Unresolved(f"the blocks would need more than {MAX_BITS} bits")
-            return None if samples.sharpen() else limit
-        if (samples.noise + 1e-16) * samples.magnification > 2 * tolerable:
-            samples.commit(slacks)  # which measures the noise anew
-            return None
-        if found.sign < 0:
-            return Combination(listed, rows, found.weights, question)
-        column, shares = samples.functional(found.alpha), samples.shares(found.alpha)
-        commits = (found.margin < _ROOMY and samples.stretch(rows, found.slacks)) or not found.sign
-        if commits and (deep or not found.sign) and (answer := self._on_a_face(question, shares)):
-            samples.relax()
-            return answer
-        if commits:
-            samples.commit(slacks)
-        # Without a sign, the border may be one of the samples alone, which a cut removes.
-        if self._cut(column) or not found.sign:
-            return None
-        return Functional(column.entries())
-
-    def _cut(self, column: arb_mat) -> bool:
-        """Add samples where the functional dips. If few channels did last time, try those first."""
-        channels = self.model.channels
-        weights = {form: form.weights(column) for form in self.model.forms.values()}
-
-        def dips(channel: Channel) -> list[Sample]:
-            if not self.samples.face.rows(channel):
-                return []
-            if isinstance(channel, Continuum):
-                return self.samples.at(channel, self._grid(channel).dips(weights[channel.form]))
-            return self.samples.at(channel, isolated_dips(channel, column.entries()))
-
-        first = self._dipped if 6 * len(self._dipped) <= len(channels) else set()
-        new = [sample for key in channels if key in first for sample in dips(channels[key])]
-        new = new or [
-            sample for key in channels if key not in first for sample in dips(channels[key])
+    def _open(self, accuracy: Accuracy, memory: Memory | None) -> list[Sample]:
+        """New channels, and the samples to start with."""
+        self.workshop.show(f"computing blocks to {accuracy.bits} bits")
+        scales = memory and memory.arrays["scales"]
+        self.channels = Channels(self.instance, accuracy, self.workshop.library, scales)
+        self._grids: dict[int, Grid] = {}
+        known = list(memory.samples(self.channels)) if memory else []
+        for key in first_conditions(self.instance, self._top_spin):
+            self.channels.get(key)
+        self.workshop.library = self.channels.library
+        sampled = {each.channel.number for each in known if each.first}
+        return known + [
+            s for c in self.channels.listed if c.number not in sampled for s in _first(c)
         ]
-        self._dipped = {sample.channel.source for sample in new}
-        self.samples.add(new)
-        return bool(new)
 
-    def _on_a_face(self, question: Question, shares: Floats) -> Answer | None:
-        """Try without what is forced to vanish, if whole channels make the program degenerate."""
-        face = self.samples.face.next(self.model, self.samples.all, shares)
-        return None if face is None else self._answer_on(face, question)
+    def _begin(self, accuracy: Accuracy) -> None:
+        """Find the first basis, without the functionals that vanish on the whole spectrum."""
+        with accuracy.working():
+            first = self._open(accuracy, None)
+            self.workshop.show("choosing a basis")
+            sizes = len(self.instance.components), accuracy.length, self.instance.order
+            basis = Basis.plain(*sizes, self.workshop.threads)
+            self.samples = Samples(basis, first, self._asked())
+            hidden = self.samples.balance()
+        while (before := hidden.sum()) and self.sharpen(True, True):
+            with self.working():
+                hidden = self.samples.balance()
+                if hidden.sum() >= before:
+                    self.samples.drop(hidden)
+                    break
+        for group in self.samples.groups.values():
+            measure_slopes(group, group.log_sizes())
 
-    def _answer_on(self, face: Face, question: Question) -> Answer | None:
-        if face in self._tried:
-            return None
-        self._tried.add(face)
-        if face not in self.faces:
-            self.faces[face] = Cone(self.model.problem, self.model.bits, self.show, face)
-        answer = self.faces[face].decide(question)
-        if not isinstance(answer, Combination if face.operators_too else Functional):
-            return None
-        self._useful = face
-        return answer
+    def _resume(self, accuracy: Accuracy, memory: Memory) -> None:
+        with accuracy.working():
+            listed = self._open(accuracy, memory)
+            basis = memory.basis(accuracy.length, self.instance.order, self.workshop.threads)
+            known = [each for each in listed if each.frame is not None]
+            self.samples = Samples(basis, known, self._asked(), apart=True)
+            self.samples.whiten()
+            self.samples.add([each for each in listed if each.frame is None], None)
+            self.samples.ask(self._asked(), None)
+
+    def sharpen(self, seeds: bool, rounding: bool) -> bool:
+        """Take the same samples more accurately. False at the limit."""
+        accuracy, old = self.channels.accuracy.raised(seeds, rounding), self.samples
+        if accuracy is None:
+            return False
+        memory, self._coordinates = Memory(self.state()), None
+        with accuracy.working():
+            listed = self._open(accuracy, memory)
+            basis = memory.basis(accuracy.length, self.instance.order, self.workshop.threads)
+            pairs = zip(
+                self._asked(), old.asked.frames, old.asked.centre, old.asked.channels, strict=True
+            )
+            asked = [
+                s._replace(
+                    frame=frame * 2 ** ((s.channel.form.exponent - c.form.exponent) / 2),
+                    centre=centre,
+                )
+                for s, frame, centre, c in pairs
+            ]
+            self.samples = Samples(basis, listed, asked, old.apart)
+        return True
+
+    def _asked(self) -> list[Sample]:
+        """The rows of the question: the target's, and then the identity's."""
+        (shift, sign, has_identity), channels = self.question, self.channels
+        identity, target, asked = channels.identity or [], channels.target, []
+        if target and sign:
+            asked.append(channels.of_vector(self.instance.target, [x * sign for x in target]))
+        if target and shift:
+            identity = [x + y * shift for x, y in zip(identity, target, strict=True)]
+        if has_identity:
+            asked.append(channels.of_vector(self.instance.identity, identity))
+        return [Sample(channel, fmpq(0)) for channel in asked]
+
+    def ask(self, question: Question) -> None:
+        if question != self.question or self.samples.apart:
+            self.question = question
+            self.samples.ask(self._asked(), self._coordinates)
+
+    def advance(self) -> Answer | None:
+        """One round: an answer, or else new samples and a step of the interior-point method."""
+        if not self._settle():
+            return _NO_PRECISION
+        with self.working():
+            newton = self._linearize()
+            margins = newton.least(newton.split.values), newton.least(newton.weights)
+            self._report("margins {:+.2f} to excluded and {:+.2f} to allowed".format(*margins))
+            if margins[1] > _MARGIN:
+                return self._spectrum()
+            new = self._refinements(margins[0] > 0)
+            if margins[0] > _MARGIN and not new:
+                alpha = self.samples.functional(newton.split.coordinates, self.channels.scales)
+                if not (new := list(self._dips(alpha, self.channels.listed))):
+                    return self._functional(alpha)
+            self._step(new)
+        return None
+
+    def approach(self, question: Question, tolerance: Callable[[fmpq], fmpq]) -> fmpq | None:
+        """An estimate of the optimum, by steps that have it as their objective."""
+        with self.working():
+            self.ask(question)
+        self.samples.apart, before = True, question.shift
+        for _ in range(_APPROACHES):
+            if not self._settle():
+                break
+            with self.working():
+                newton = self._linearize()
+                unit = self._weight(0, 1) / self._weight(1, self.samples.asked.centre[1, 0])
+                estimate = (
+                    self.question.shift
+                    + exact_value((unit * newton.split.weight).mid()) * question.sign
+                )
+                gap = newton.gap / self.samples.asked.centre[0, 0]
+                wanted = float(tolerance(estimate) / unit)
+                self._report(f"optimum near {float(estimate):.15g}, within {float(unit * gap):.0e}")
+                if gap < wanted and abs(estimate - before) < tolerance(estimate):
+                    return estimate
+                before = estimate
+                if abs(newton.split.weight) > 100 * gap:
+                    self.question = question._replace(shift=estimate)
+                    self.samples.reword(self._asked())
+                    self._linearize()
+                self._step(self._refinements(False), wanted / gap / 4)
+        return None
+
+    def _settle(self) -> bool:
+        self.workshop.keep(self.state)
+        self.samples.prune(_ADDED * self.samples.basis.size)
+        while True:
+            with self.working():
+                if self.samples.settle():
+                    return True
+            seeds, rounding = (each > NOISY / 1000 for each in self.samples.noise)
+            if not self.sharpen(seeds, rounding or not seeds):
+                return False
+
+    def _linearize(self) -> Newton:
+        samples, asked, optimum = self.samples, self.samples.asked, None
+        if samples.apart:
+            optimum = Optimum(asked.flat[1] * asked.centre[1, 0], asked.flat[0], asked.centre[0, 0])
+        self.newton = Newton(samples.active, samples.whitening, optimum)
+        self._coordinates = self.newton.split.coordinates
+        return self.newton
+
+    def _report(self, nearness: str) -> None:
+        self.rounds += 1
+        self.workshop.show(f"round {self.rounds}, {len(self.samples)} samples, {nearness}")
+
+    def _refinements(self, positive: bool) -> list[Sample]:
+        groups = list(self.samples.groups.values())
+        return refinements(groups, self.newton.split.values, positive, self.samples.basis.size)
+
+    def _step(self, new: Sequence[Sample], least_fall: float = 0.0) -> None:
+        if new:
+            self.samples.add(new, self._coordinates)
+            self._linearize()
+        self.depth += self.samples.move([scaling(*pair) for pair in self.newton.step(least_fall)])
+        self._coordinates = None
+
+    def _dips(self, alpha: Sequence[arb], channels: Sequence[Channel]) -> Iterator[Sample]:
+        weights = {form: form.weights(alpha) for form in {each.form for each in channels}}
+        for channel in channels:
+            if grid := self._grid(channel):
+                yield from (
+                    self.samples.beside(channel, x) for x in grid.dips(weights[channel.form])
+                )
+
+    def _grid(self, channel: Channel) -> Grid | None:
+        if channel.number not in self._grids and channel.blocks:
+            self._grids[channel.number] = Grid(channel, channel.blocks)
+        return self._grids.get(channel.number)
+
+    def learn(self, failures: Sequence[tuple[ConditionId, fmpq]]) -> bool:
+        """Sample where the checker doubts the last functional. False if it is positive there."""
+        new, doubted, known = [], [], len(self.channels.listed)
+        for key, delta in failures:
+            if (channel := self.channels.get(key)) and (grid := self._grid(channel)):
+                grid.refine(delta)
+                doubted.append(channel)
+                new.append(self.samples.beside(channel, max(delta, grid.deltas[0])))
+        self.samples.add(
+            [s for c in self.channels.listed[known:] for s in _first(c)], self._coordinates
+        )
+        if self._coordinates is not None:
+            new += self._dips(
+                self.samples.functional(self._coordinates, self.channels.scales), doubted
+            )
+        return self.samples.add(new, self._coordinates) <= 0
+
+    def _weight(self, place: int, scaled: float) -> arb:
+        """The true weight of a row of the question."""
+        asked = self.samples.asked
+        return (
+            arb(float(asked.frames[place, 0, 0])) ** 2
+            * float(scaled)
+            / asked.channels[place].factor(fmpq(0))
+        )
+
+    def _spectrum(self) -> Witness:
+        (shift, sign, has_identity), samples = self.question, self.samples
+        *weights, last = self.newton.weights
+        own = [self._weight(k, x) for k, x in enumerate(last.ravel())]
+        target = arb(1) if not has_identity else own[0] / own[-1] * sign + shift
+        has_target = self.instance.target is not None and (
+            len(own) > 1 or shift or not has_identity
+        )
+        mix = Mix(
+            self.reduction,
+            [group[np.arange(len(group))] for group in samples.groups.values()],
+            weights,
+            samples.whitening,
+            last.ravel() @ samples.asked.flat,
+            own[-1],
+            target if has_target else None,
+        )
+        operators = partial(contributions, mix, self.channels.accuracy)
+        return Witness(operators, exact_value(target.mid()) if has_target else None)
+
+    def _functional(self, alpha: Sequence[arb]) -> Functional:
+        def on(vector: Sequence[arb] | None) -> arb:
+            return sum((x * y for x, y in zip(alpha, vector or (), strict=False)), arb(0)).mid()
+
+        identity, target = on(self.channels.identity), on(self.channels.target)
+        size = abs(on(self.channels.unit))
+        places = self.channels.accuracy.length * digits.BITS * 3 // 10 + 3
+        parts = [(x / (size if size > 0 else 1)).mid().mid_rad_10exp(places) for x in alpha]
+        decimals = [mantissa * fmpq(10) ** int(exponent) for mantissa, _, exponent in parts]
+        bound = exact_value((-identity / target).mid()) if target != 0 else None
+        return Functional(self.reduction.functional(decimals), bound, self.reduction.face)
+
+
+def _first(channel: Channel) -> list[Sample]:
+    return [Sample(channel, delta, True) for delta in places(channel, fine=False)]

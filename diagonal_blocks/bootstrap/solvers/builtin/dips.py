@@ -3,19 +3,12 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
-import numpy as np
-from flint import arb, arb_mat, arb_poly, fmpq
+from flint import arb, arb_poly, fmpq
 
-from diagonal_blocks.bootstrap.solvers.builtin.basis import floats
-from diagonal_blocks.bootstrap.solvers.builtin.channels import (
-    Channel,
-    Continuum,
-    Direction,
-    Isolated,
-)
-from diagonal_blocks.bootstrap.solvers.builtin.minors import leading_minors
+from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel
+from diagonal_blocks.bootstrap.solvers.builtin.spin_blocks import SpinBlocks
 
 _NEWTON_STEPS = 30
 _NEAR = (1e-9, 1e-6, 1e-4, 0.003, 0.02, 0.07, 0.16, 0.32, 0.6)  # fractions of the first step
@@ -23,11 +16,10 @@ _NEAR = (1e-9, 1e-6, 1e-4, 0.003, 0.02, 0.07, 0.16, 0.32, 0.6)  # fractions of t
 
 def short(x: float, within: float) -> fmpq:
     """A decimal with few digits, no further than `within` from x."""
-    unit = fmpq(10) ** math.floor(math.log10(within))
-    return (fmpq(*x.as_integer_ratio()) / unit + fmpq(1, 2)).floor() * unit
+    power = math.floor(math.log10(within))
+    return round(x / 10.0**power) * fmpq(10) ** power
 
 
-@lru_cache(maxsize=256)
 def offsets(order: int, spin: int, fine: bool) -> list[float]:
     """Distances from a threshold: evenly spaced near it, and then in a geometric sequence."""
     knee, step = (4, 0.07) if fine else (2, 2.6 / (order + 3))
@@ -43,83 +35,76 @@ def offsets(order: int, spin: int, fine: bool) -> list[float]:
     while points[-1] < 1e5 * (order + spin):
         points.append(points[-1] * ratio)
         ratio = min(ratio * 1.3, 30)
+    if fine:  # where only the highest power of Δ is left
+        points += [x for x in (1e14, 1e22, 1e30) if x > 100 * points[-1]]
     near = [points[1] * x for x in (_NEAR if fine else (0.2,))]
     return [0.0, *near, *points[1:]]
 
 
-def places(channel: Continuum, fine: bool) -> list[fmpq]:
+@lru_cache(maxsize=256)
+def _short_offsets(order: int, spin: int, fine: bool) -> list[fmpq]:
+    return [short(x, x / 100) for x in offsets(order, spin, fine)[1:]]
+
+
+def places(channel: Channel, fine: bool) -> list[fmpq]:
     """Values of Δ for the first samples of a channel or, if `fine`, for the search."""
-    steps = offsets(channel.order, channel.spin, fine)
-    found = [channel.low + short(x, x / 100) for x in steps[1:]]
-    on_pole = channel.low == channel.start and channel.denominator[0] == 0
-    found.insert(0, channel.low + (fmpq(1, 10**12) if on_pole else 0))
-    if channel.high is None:
+    low, high, blocks = channel.low, channel.condition.high, channel.blocks
+    if blocks is None:
+        return [low]
+    found = [low + x for x in _short_offsets(blocks.order, blocks.spin, fine)]
+    on_pole = low == blocks.start and blocks.denominator[0] == 0
+    found.insert(0, low + (fmpq(1, 10**12) if on_pole else 0))
+    if high is None:
         return found
-    inner = [channel.low + (channel.high - channel.low) * k / 8 for k in range(1, 9)]
-    return sorted({*inner, *(delta for delta in found if delta < channel.high)})
+    inner = [low + (high - low) * k / 8 for k in range(1, 9)]
+    return sorted({*inner, *(delta for delta in found if delta < high)})
 
 
-def negative_directions(matrix: Sequence[Sequence[arb]]) -> list[Direction]:
-    """The vector on which a symmetric matrix is lowest, and two halfway to where it turns positive.
+def _leading_minors(matrix: Sequence[Sequence[arb_poly]]) -> Iterator[arb_poly]:
+    @cache
+    def determinant(columns: tuple[int, ...]) -> arb_poly:
+        row, total = matrix[len(columns) - 1], arb_poly()
+        for k, column in enumerate(columns):
+            rest = columns[:k] + columns[k + 1 :]
+            term = row[column] * determinant(rest) if rest else row[column]
+            total += -term if (len(rest) + k) % 2 else term
+        return total
 
-    Lengths are measured against the diagonal.
-    """
-    if len(matrix) == 1:
-        return [(1.0,)]
-    sizes = [abs(row[i]).sqrt().mid() if row[i] != 0 else arb(1) for i, row in enumerate(matrix)]
-    scaled = arb_mat(
-        [
-            [x / (size * other) for x, other in zip(row, sizes, strict=True)]
-            for row, size in zip(matrix, sizes, strict=True)
-        ]
-    )
-    values, vectors = np.linalg.eigh(np.nan_to_num(floats(scaled)))
-    first = arb_mat([vectors[:, 0].tolist()])
-    lowest = float((first * scaled * first.transpose())[0, 0])  # floats lose it if it is tiny
-    found = [vectors[:, 0]]
-    if lowest < 0 < values[-1]:
-        aside = vectors[:, -1] * math.sqrt(-lowest / values[-1]) / 2
-        found += [found[0] - aside, found[0] + aside]
-    unscaled = [[(x / s).mid() for x, s in zip(v.tolist(), sizes, strict=True)] for v in found]
-    return [tuple(float(x / max(vector, key=abs)) for x in vector) for vector in unscaled]
+    return (determinant(tuple(range(size + 1))) for size in range(len(matrix)))
 
 
 class Grid:
-    """The points at which one channel is searched, for one threshold."""
+    """The points at which one channel is searched."""
 
-    def __init__(self, channel: Continuum) -> None:
-        self.channel, self.low = channel, channel.low
+    def __init__(self, channel: Channel, blocks: SpinBlocks) -> None:
+        self.channel, self.blocks = channel, blocks
         self.deltas = places(channel, fine=True)
-        self.points = [arb(delta - channel.start) for delta in self.deltas]
-        self.scales = [1 / channel.scale(x) for x in self.points]
+        self.points = [arb(delta - blocks.start) for delta in self.deltas]
+        self.scales = list(map(self._scale, self.points))
+
+    def _scale(self, x: arb) -> arb:
+        """About 1 over the largest component."""
+        blocks = self.blocks
+        return 1 / (blocks.denominator(x) * (x + blocks.start + 1) ** blocks.order).mid()
 
     def refine(self, delta: fmpq) -> None:
         """Look more closely around a dip that the search has missed, since it will come back."""
-        k = bisect_left(self.deltas, delta)
+        k, high = bisect_left(self.deltas, delta), self.channel.condition.high
         ends = self.deltas[max(k - 1, 0)], self.deltas[min(k + 1, len(self.deltas) - 1)]
         step = (ends[1] - ends[0]) / 64
         for new in (delta + step * times for times in (-6, -1, 0, 1, 6)):
-            inside = self.low < new and (self.channel.high is None or new < self.channel.high)
-            if inside and new not in self.deltas:
-                k, x = bisect_left(self.deltas, new), arb(new - self.channel.start)
+            if self.channel.low < new and (high is None or new < high) and new not in self.deltas:
+                k, x = bisect_left(self.deltas, new), arb(new - self.blocks.start)
                 self.deltas.insert(k, new)
                 self.points.insert(k, x)
-                self.scales.insert(k, 1 / self.channel.scale(x))
+                self.scales.insert(k, self._scale(x))
 
-    def dips(self, weights: Sequence[arb]) -> Iterator[tuple[fmpq, Direction]]:
-        """Samples on which the functional with these weights is negative."""
-        matrix = self.channel.action(weights)
-        for minor in leading_minors(matrix):
-            found = list(self._negative_points(minor.value, len(minor.rows)))
-            for bottom, *sides in found:
-                yield from ((bottom, each) for each in self.directions(matrix, bottom))
-                yield from ((delta, self.directions(matrix, delta)[0]) for delta in sides)
-            if found:
-                break
-
-    def directions(self, matrix: Sequence[Sequence[arb_poly]], delta: fmpq) -> list[Direction]:
-        x = arb(delta - self.channel.start)
-        return negative_directions([[entry(x).mid() for entry in row] for row in matrix])
+    def dips(self, weights: list[list[arb]]) -> list[fmpq]:
+        """Values of Δ at which the functional with these weights is negative."""
+        for power, minor in enumerate(_leading_minors(self.channel.action(weights)), 1):
+            if found := [delta for dip in self._negative_points(minor, power) for delta in dip]:
+                return found
+        return []
 
     def _negative_points(self, f: arb_poly, power: int) -> Iterator[list[fmpq]]:
         """For each dip its bottom, and points on its sides."""
@@ -161,17 +146,6 @@ class Grid:
                 return [self.deltas[three[1]] + short(y, within) for y in across]
             x = x + step if low < x + step < high else (low + high) / 2
         return []
-
-
-def isolated_dips(channel: Channel, alpha: Sequence[arb]) -> list[tuple[fmpq, Direction]]:
-    """OPE coefficients of an isolated operator on which the functional is not positive."""
-    if channel.size == 1 or not isinstance(channel, Isolated):
-        return []
-    matrix = channel.action(alpha)
-    minors = leading_minors([[arb_poly([x]) for x in row] for row in matrix])
-    if all(minor.value[0] > 0 for minor in minors):
-        return []
-    return [(fmpq(0), direction) for direction in negative_directions(matrix)]
 
 
 def _may_cross(points: Sequence[arb], values: Sequence[float]) -> bool:

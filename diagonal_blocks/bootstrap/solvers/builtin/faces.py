@@ -1,85 +1,157 @@
-"""Problems without an interior, in which positivity forces whole channels to vanish.
+"""Problems without an interior, in which positivity forces whole rows of matrices to vanish.
 
-At a low order a mixed system may admit functionals, but only ones that are zero on some sector.
-No rounded functional is that, so the equations of the sector have to go. The other way round, a
-functional that is zero on the identity shows that the sectors on which it is positive are empty.
+A system may admit functionals, but only ones that are zero on some sector. No rounded functional
+is that, so the search has to be among the combinations of equations that the sector does not
+enter. The other way round, the equations may leave no room for any operator of some sector.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from diagonal_blocks.bootstrap.model.independence import independent_places
-from diagonal_blocks.bootstrap.model.problem import Problem
-from diagonal_blocks.bootstrap.solvers.builtin.basis import Sample
-from diagonal_blocks.bootstrap.solvers.builtin.channels import Channel, Continuum
-from diagonal_blocks.bootstrap.solvers.builtin.interior_point import Floats
-from diagonal_blocks.bootstrap.solvers.builtin.model import Model
+from flint import fmpq, fmpq_mat
 
-_TIGHT = 1e-4
+from diagonal_blocks.bootstrap.model.components import Component
+from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Entry, Instance
+from diagonal_blocks.bootstrap.model.terms import Combination
+
+MatrixRow = tuple[ConditionId, int]  # of the matrix that `kind_of` names
+_Mixture = tuple[int, list[int]]  # the sign of F∓, and a coefficient for each equation
+
+
+def kind_of(key: ConditionId) -> ConditionId:
+    """Conditions of one kind have one matrix."""
+    spins = key.kind in ("continuum", "tail")
+    return key._replace(kind="continuum", spin=key.spin % 2) if spins else key
 
 
 class Face(NamedTuple):
-    """A part of a problem: without some equations, or without the operators that enter them.
+    """Functionals that are zero on the `silent` rows, or solutions without the `empty` ones.
 
-    `top_order_too` leaves out the components of the highest order as well.
+    With `lower`, functionals also lack the components of the highest order.
     """
 
-    equations: frozenset[int] = frozenset()
-    operators_too: bool = False
-    top_order_too: bool = False
+    silent: frozenset[MatrixRow] = frozenset()
+    empty: frozenset[MatrixRow] = frozenset()
+    lower: bool = False
 
     @staticmethod
-    def expected(problem: Problem) -> "Face | None":
+    def expected(instance: Instance) -> "Face | None":
         """At an even order and infinite spin, F₊ outgrows F₋, and usually with both signs."""
-        has_top = any(m + 2 * n == problem.order for _, m, n in problem.components)
-        forced = problem.all_spins and problem.order % 2 == 0 and has_top
-        return Face(top_order_too=True) if forced else None
+        has_top = any(m + 2 * n == instance.order for _, m, n in instance.components)
+        forced = any(instance.of_shape("tail")) and instance.order % 2 == 0 and has_top
+        return Face(lower=True) if forced else None
 
-    def places(self, model: Model) -> list[int]:
-        """The components that remain, without those that follow from the others."""
-        components, top = model.problem.components, model.problem.order - self.top_order_too
-        places = independent_places(components, model.entries(), self.equations)
-        return [k for k in places if components[k].m + 2 * components[k].n <= top]
 
-    def rows(self, channel: Channel) -> list[int]:
-        """The rows of the channel's matrix that remain."""
+class Reduction:
+    """The `instance` that is left on a face, with independent equations of one sign each."""
+
+    def __init__(self, whole: Instance, face: Face) -> None:
+        self.whole, self.face = whole, face
+        listed = filter(None, (whole.identity, whole.target, *whole.conditions))
+        self._kinds = {kind_of(each.id): each for each in listed}
+        self.rows = {
+            key: [i for i in range(each.size) if (key, i) not in face.empty]
+            for key, each in self._kinds.items()
+        }
+        self._close(set(face.silent))
+        self._matrices = {key: self._reduced(key) for key in self._kinds}
+        pairs = {
+            sign: {(m, n): 0 for _, m, n in whole.components if (-1) ** m == sign}
+            for sign in (-1, 1)
+        }
+        components = tuple(
+            Component(number, m, n)
+            for number, (sign, _) in enumerate(self._mixtures)
+            for m, n in pairs[sign]
+            if m + 2 * n <= whole.order - face.lower
+        )
+        self.instance = replace(
+            whole,
+            components=components,
+            identity=self._on_face(whole.identity),
+            target=whole.target and self._on_face(whole.target),
+            conditions=tuple(each for each in map(self._on_face, whole.conditions) if each.size),
+        )
+
+    def _entries(self, key: ConditionId, i: int, columns: Iterable[int]) -> list[Entry]:
+        return [each.matrix[i][j] for each in self._kinds[key].exchanges for j in columns]
+
+    def _close(self, silent: set[MatrixRow]) -> None:
+        """A semidefinite matrix with a zero on its diagonal has zeros in that whole row."""
+        every = [(key, i) for key, rows in self.rows.items() for i in rows]
+        entries = {row: self._entries(*row, self.rows[row[0]]) for row in every}
+        while True:
+            zero = [entry for row in every if row in silent for entry in entries[row]]
+            self._mixtures = _mixtures(zero, [entry for row in every for entry in entries[row]])
+            more = {
+                (key, i)
+                for key, i in every
+                if not any(c.terms for e in self._entries(key, i, [i]) for c in self._mixed(e))
+            }
+            if more <= silent:
+                break
+            silent |= more
+        self.rows = {
+            key: [i for i in rows if (key, i) not in silent] for key, rows in self.rows.items()
+        }
+
+    def _mixed(self, entry: Entry) -> Entry:
+        def mixed(sign: int, weights: Sequence[int]) -> Combination:
+            used = [(part, w) for part, w in zip(entry, weights, strict=True) if w and part.terms]
+            if len(used) == 1 and used[0][1] == 1:
+                return Combination(tuple(t for t in used[0][0].terms if t.sign == sign))
+            return Combination.of(t for part, w in used for t in (part * w).terms if t.sign == sign)
+
+        return tuple(mixed(*each) for each in self._mixtures)
+
+    def _reduced(self, key: ConditionId) -> list[tuple[tuple[Entry, ...], ...]]:
+        rows = self.rows[key]
         return [
-            i
-            for i, entered in enumerate(channel.equations)
-            if entered - self.equations and not (self.operators_too and entered & self.equations)
+            tuple(tuple(self._mixed(each.matrix[i][j]) for j in rows) for i in rows)
+            for each in self._kinds[key].exchanges
         ]
 
-    def next(self, model: Model, samples: Sequence[Sample], shares: Floats) -> "Face | None":
-        """The part to try when the program shows no sign, if there is one."""
-        tight = _tight_equations(samples, shares) | self.equations
-        rest = {component.equation for component in model.problem.components} - tight
-        if self.operators_too or tight == self.equations or not rest:
-            return None
-        if model.identity.equations[0] & rest:
-            return self._replace(equations=_closed(model, tight))
-        return None if any(self) else Face(frozenset(rest), operators_too=True)
+    def _on_face(self, condition: Condition) -> Condition:
+        pairs = zip(condition.exchanges, self._matrices[kind_of(condition.id)], strict=True)
+        return condition._replace(exchanges=tuple(each._replace(matrix=m) for each, m in pairs))
+
+    def functional(self, values: Sequence[fmpq]) -> tuple[fmpq, ...]:
+        """The components in the whole problem, exactly."""
+        totals = dict.fromkeys(self.whole.components, fmpq(0))
+        for (number, m, n), value in zip(self.instance.components, values, strict=True):
+            for equation, weight in enumerate(self._mixtures[number][1]):
+                if weight:
+                    totals[Component(equation, m, n)] += weight * value
+        return tuple(totals.values())
+
+    def direction(self, key: ConditionId, values: Sequence[fmpq]) -> tuple[fmpq, ...]:
+        """OPE coefficients in the whole problem."""
+        known = dict(zip(self.rows[kind_of(key)], values, strict=True))
+        return tuple(known.get(i, fmpq(0)) for i in range(self._kinds[kind_of(key)].size))
 
 
-def _tight_equations(samples: Sequence[Sample], shares: Floats) -> set[int]:
-    """The equations of each diagonal entry on which the functional is zero for every Δ."""
-    loose: dict[tuple[Channel, int], bool] = {}
-    for sample, share in zip(samples, shares, strict=False):
-        used = [i for i, value in enumerate(sample.direction) if value]
-        if len(used) == 1 and isinstance(sample.channel, Continuum):
-            key = sample.channel, used[0]
-            loose[key] = loose.get(key, False) or share > _TIGHT
-    return {e for (channel, i), free in loose.items() if not free for e in channel.equations[i]}
+def _mixtures(zero: Sequence[Entry], every: Sequence[Entry]) -> list[_Mixture]:
+    """Combinations of equations that vanish on some entries, and are independent on all."""
+    found: list[_Mixture] = []
+    for sign in (-1, 1):
+        count = len(every[0])
+        space, nullity = _coefficients(zero, sign, count).numer_denom()[0].nullspace()
+        reduced, rank = (_coefficients(every, sign, count) * space).rref()
+        for i in range(rank):
+            column = next(k for k in range(nullity) if reduced[i, k])
+            weights = [int(space[e, column]) for e in range(count)]
+            found.append((sign, weights))
+    return sorted(found, key=lambda each: [not x for x in each[1]])
 
 
-def _closed(model: Model, equations: set[int]) -> frozenset[int]:
-    """A semidefinite matrix with a zero on its diagonal has zeros in that whole row."""
-    while True:
-        rows = [
-            pair
-            for c in model.channels.values()
-            for pair in zip(c.equations, c.products, strict=True)
-        ]
-        more = {e for square, products in rows if square <= equations for e in products}
-        if more <= equations:
-            return frozenset(equations)
-        equations |= more
+def _coefficients(entries: Sequence[Entry], sign: int, count: int) -> fmpq_mat:
+    """A row for each function in each entry, and a column for each equation."""
+    rows: dict[object, list[fmpq | int]] = {None: [0] * count}
+    for number, entry in enumerate(entries):
+        for equation, part in enumerate(entry):
+            for term in part.terms:
+                if term.sign == sign:
+                    function = number, str(term.delta12), str(term.delta34), str(term.power)
+                    rows.setdefault(function, [0] * count)[equation] = term.coefficient
+    return fmpq_mat(list(rows.values()))
