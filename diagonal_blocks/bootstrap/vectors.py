@@ -121,24 +121,27 @@ class Crossing(Expansion):
         super().__init__(problem, function)
 
 
-def true_crossing(problem: Equations, spin: int, delta: fmpq | None, prec: int) -> Crossing:
-    """The expansion on the true blocks of one operator. The identity has no Δ."""
+def taylor_column(
+    problem: Equations, spin: int, delta: fmpq | None, differences: Differences, prec: int
+) -> arb_mat:
+    """The Taylor coefficients of one true block. The identity has no Δ."""
     keys = index("ts", problem.order, problem.d == 1)
+    if delta is None:
+        return arb_mat([[int(key == (0, 0))] for key in keys])
+    family = Family(problem.d, spin, differences[0] / -2, differences[1] / 2)
+    try:
+        table = exact_table(family.at(delta), "diagonal", HALF, problem.order, "ts", prec)
+    except PoleError as error:
+        raise PoleError(
+            f"the operator with spin {spin}, delta {exact_text(delta)} sits on a pole of its "
+            "block with delta12 = {}, delta34 = {}".format(*map(exact_text, differences))
+        ) from error
+    return arb_mat([[h / taylor_divisor(*key)] for key, h in zip(keys, table, strict=True)])
 
-    def column(differences: Differences) -> arb_mat:
-        if delta is None:
-            return arb_mat([[int(key == (0, 0))] for key in keys])
-        family = Family(problem.d, spin, differences[0] / -2, differences[1] / 2)
-        try:
-            table = exact_table(family.at(delta), "diagonal", HALF, problem.order, "ts", prec)
-        except PoleError as error:
-            raise PoleError(
-                f"the operator with spin {spin}, delta {exact_text(delta)} sits on a pole of its "
-                "block with delta12 = {}, delta34 = {}".format(*map(exact_text, differences))
-            ) from error
-        return arb_mat([[h / taylor_divisor(*key)] for key, h in zip(keys, table, strict=True)])
 
-    return Crossing(problem, column, prec)
+def true_crossing(problem: Equations, spin: int, delta: fmpq | None, prec: int) -> Crossing:
+    """The expansion on the true blocks of one operator."""
+    return Crossing(problem, lambda family: taylor_column(problem, spin, delta, family, prec), prec)
 
 
 def point_matrix(

@@ -1,5 +1,6 @@
 """The constants of the crossing point z = z̄ = 1/2."""
 
+from functools import cache
 from math import factorial
 
 from flint import arb, fmpq
@@ -14,6 +15,7 @@ def crossing_rho() -> arb:
     return 3 - arb(8).sqrt()
 
 
+@cache
 def taylor_divisor(m: int, n: int) -> int:
     """h[m, n] over this is c[m, n], the Taylor coefficient in a = 2t and b = 4s."""
     return factorial(m) * factorial(n) << (m + 2 * n)

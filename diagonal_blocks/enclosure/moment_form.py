@@ -42,7 +42,6 @@ def moment_form(
 
 def at_spin(polynomial: fmpq_mpoly, spin: int, start: fmpq) -> arb_poly:
     """A polynomial in Δ and ℓ at one spin, in powers of x = Δ − start."""
-    in_delta = fmpq_poly()
-    for (power, _), coefficient in polynomial.subs({"spin": spin}).terms():
-        in_delta[power] = coefficient
+    terms = {powers[0]: c for powers, c in polynomial.subs({"spin": spin}).terms()}
+    in_delta = fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
     return arb_poly(in_delta(fmpq_poly([start, 1])))

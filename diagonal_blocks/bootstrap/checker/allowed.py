@@ -1,13 +1,15 @@
 """The proof that a listed spectrum solves the truncated equations: docs/proofs/allowed.md."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import cache, partial
+from itertools import chain, combinations_with_replacement
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq
 
 from diagonal_blocks.arithmetic.balls import precision
-from diagonal_blocks.bootstrap.model.independence import independent_places
+from diagonal_blocks.bootstrap.model.independence import independent_of_sums
 from diagonal_blocks.bootstrap.model.instance import (
     Condition,
     ConditionId,
@@ -15,14 +17,13 @@ from diagonal_blocks.bootstrap.model.instance import (
     Exchange,
     Instance,
 )
-from diagonal_blocks.bootstrap.model.terms import Combination
-from diagonal_blocks.bootstrap.vectors import true_crossing
+from diagonal_blocks.bootstrap.vectors import Crossing, Differences, taylor_column
 
 if TYPE_CHECKING:
     from diagonal_blocks.formats.allowed_json import Contribution
 
 MAX_BITS = 6000
-_BATCH = 64  # operators in one task
+_BATCH = 128  # operators in one task
 
 Cause = Literal["objective", "weight", "not admitted", "unknowns", "negative", "singular"]
 
@@ -35,11 +36,10 @@ class Refusal(NamedTuple):
 
 
 class Summand(NamedTuple):
-    """A sum of F∓ for each equation, on the blocks of one Δ and spin. The identity has no Δ."""
+    """Operators that occur together, and their μ."""
 
-    spin: int
-    delta: fmpq | None
-    entry: Entry
+    exchanges: Sequence[Exchange]
+    direction: Sequence[fmpq]
 
 
 def check_solution(
@@ -57,21 +57,23 @@ def check_solution(
         return Refusal("objective")
     if not all(arb(each.weight) > 0 for each in operators):
         return Refusal("weight")
-    terms = [[] if homogeneous else [_along(instance.identity.first, (fmpq(1),))]]
+    terms = [Summand(instance.identity.exchanges, [fmpq(0 if homogeneous else 1)])]
     for k, each in enumerate(operators):
         if not (exchanges := _admitted(instance, each)):
             return Refusal("not admitted", k)
-        terms.append([_along(exchange, each.direction) for exchange in exchanges])
-    places = independent_places(instance.components, (s.entry for term in terms for s in term))
+        terms.append(Summand(exchanges, each.direction))
+    sums = (_weighted(each, term.direction) for term in terms for each in term.exchanges)
+    places = independent_of_sums(instance.components, sums)
     unknowns = [k for k, each in enumerate(operators) if each.solved]
     if len(unknowns) != len(places):
         return Refusal("unknowns", len(places))
-    batches = [terms[first : first + _BATCH] for first in range(0, len(terms), _BATCH)]
-    bits = 64 * (3 + instance.order // 6)
+    bits, batches = 80 + 3 * instance.order, _batches(terms)
     while bits <= MAX_BITS:
-        found = run(partial(_columns, instance, places, bits), batches)
+        tasks = [[terms[k] for k in batch] for batch in batches]
+        found = chain.from_iterable(run(partial(_columns, instance, places, bits), tasks))
+        columns = dict(zip(chain.from_iterable(batches), found, strict=True))
         with precision(bits):
-            ratios = _ratios(operators, [column for batch in found for column in batch])
+            ratios = _ratios(operators, [columns[k] for k in range(len(terms))])
         if all(ratio > 0 for ratio in ratios):
             return None
         for k, ratio in zip(unknowns, ratios, strict=True):
@@ -102,27 +104,50 @@ def _admitted(instance: Instance, listed: "Contribution") -> Sequence[Exchange]:
     return first._replace(delta=listed.delta), *condition.exchanges[1:]
 
 
-def _along(exchange: Exchange, direction: Sequence[fmpq]) -> Summand:
-    """μᵀ V μ."""
-    weights = [x * y for x in direction for y in direction]
-    entries = [entry for row in exchange.matrix for entry in row]
-    total = tuple(
-        sum((c * w for c, w in zip(equation, weights, strict=True) if c.terms), Combination())
-        for equation in zip(*entries, strict=True)
-    )
-    return Summand(exchange.spin, None if exchange.is_identity else exchange.delta, total)
+def _weighted(exchange: Exchange, direction: Sequence[fmpq]) -> list[tuple[fmpq, Entry]]:
+    """The terms of μᵀ V μ."""
+    pairs = combinations_with_replacement(enumerate(direction), 2)
+    return [(x * y * (1 + (i != j)), exchange.matrix[i][j]) for (i, x), (j, y) in pairs]
+
+
+def _batches(terms: Sequence[Summand]) -> list[list[int]]:
+    """The places of summands that have the very same matrices, so that one product serves all."""
+    alike = defaultdict(list)
+    for k, term in enumerate(terms):
+        alike[tuple(id(each.matrix) for each in term.exchanges)].append(k)
+    return [ks[k : k + _BATCH] for ks in alike.values() for k in range(0, len(ks), _BATCH)]
 
 
 def _columns(
-    instance: Instance, places: Sequence[int], bits: int, terms: Sequence[Sequence[Summand]]
+    instance: Instance, places: Sequence[int], bits: int, batch: Sequence[Summand]
 ) -> list[list[arb]]:
-    """Balls around these components of each term, from true blocks."""
-    columns = []
+    """Balls around these components of each summand of a batch, from true blocks."""
+    total = [arb_poly()] * len(instance.components)  # the k-th coefficient is the k-th summand's
     with precision(bits):
-        for term in terms:
-            vectors = [true_crossing(instance, s.spin, s.delta, bits).expand(s.entry) for s in term]
-            columns.append([sum((each[k][0] for each in vectors), arb(0)) for k in places])
-    return columns
+        for members in zip(*(term.exchanges for term in batch), strict=True):
+            column = cache(partial(_taylor, instance, members, bits))
+            each = (_weighted(m, term.direction) for m, term in zip(members, batch, strict=True))
+            for terms in zip(*each, strict=True):
+                if any(weights := [weight for weight, _ in terms]):
+                    crossing = Crossing(instance, partial(_scaled, column, weights), bits)
+                    total = list(map(arb_poly.__add__, total, crossing.expand(terms[0][1])))
+    return [[total[place][k] for place in places] for k in range(len(batch))]
+
+
+def _taylor(
+    instance: Instance, members: Sequence[Exchange], bits: int, family: Differences, k: int
+) -> arb_mat:
+    delta = None if members[k].is_identity else members[k].delta
+    return taylor_column(instance, members[k].spin, delta, family, bits)
+
+
+def _scaled(
+    column: Callable[[Differences, int], arb_mat], weights: Sequence[fmpq], family: Differences
+) -> arb_mat:
+    """Each operator's block times its weight. One without a weight is not asked: it may diverge."""
+    rows = {k: (column(family, k) * arb(w)).entries() for k, w in enumerate(weights) if w}
+    zero = [0] * max(map(len, rows.values()))
+    return arb_mat([rows.get(k, zero) for k in range(len(weights))]).transpose()
 
 
 def _ratios(operators: Sequence["Contribution"], columns: list[list[arb]]) -> list[arb]:

@@ -39,7 +39,7 @@ class Candidate:
     alpha: tuple[fmpq, ...]
 
     def __hash__(self) -> int:
-        return hash(tuple(value.p for value in self.alpha))  # far quicker than that of the fields
+        return hash(tuple(value.p for value in self.alpha[::16]))  # far quicker than all fields
 
 
 @lru_cache(maxsize=64)
