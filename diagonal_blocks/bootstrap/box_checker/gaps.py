@@ -1,0 +1,29 @@
+"""Whether boxes leave a gap in a window, in exact numbers. Theorem 2 of docs/proofs/regions.md."""
+
+from collections.abc import Iterable, Iterator
+
+from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds
+
+
+def overlaps(one: Bounds, other: Bounds) -> bool:
+    """Whether they share more than a face."""
+    return all(max(low, other[x][0]) < min(high, other[x][1]) for x, (low, high) in one.items())
+
+
+def outside(box: Bounds, hole: Bounds) -> Iterator[Bounds]:
+    """Closed boxes that cover the box together with the hole."""
+    if not overlaps(box, hole):
+        yield box
+        return
+    for name, (low, high) in list(box.items()):
+        start, end = max(low, hole[name][0]), min(high, hole[name][1])
+        yield from ({**box, name: (x, y)} for x, y in ((low, start), (end, high)) if x < y)
+        box = {**box, name: (start, end)}
+
+
+def uncovered(window: Bounds, boxes: Iterable[Bounds]) -> list[Bounds]:
+    """Closed boxes that hold every point of the window that is in none of these."""
+    left = [window]
+    for hole in boxes:
+        left = [part for each in left for part in outside(each, hole)]
+    return left
