@@ -4,8 +4,8 @@ One table is `derivatives(order)` at t = 1/2 for d = 3, spin 4 and Δ = 5.0226 +
 The peer command gets the arguments ORDER PRECISION N_MAX DELTA12 DELTA34, computes the same 50
 tables, and prints its CPU seconds per table as its last word.
 
-The times are the fastest of the repetitions, since a busy machine only adds to them. "In turns" is
-the median and range of the ratios within each repetition.
+The two run in turns. The times are medians of CPU time, and the ratio is the median of the ratios
+within each repetition, with their range.
 """
 
 from __future__ import annotations
@@ -80,7 +80,7 @@ def main() -> None:
     parser.add_argument("--repeat", type=int, default=21, help="repetitions")
     arguments = parser.parse_args()
     one_core()
-    print("workload  externals  ours/ms" + "  peer/ms  ratio  in turns" * bool(arguments.peer))
+    print("workload  externals  ours/ms" + "  peer/ms  ratio" * bool(arguments.peer))
     for workload in WORKLOADS:
         for name, externals in EXTERNALS.items():
             mine, peer = [], []
@@ -88,10 +88,10 @@ def main() -> None:
                 mine.append(ours(workload, *externals))
                 if arguments.peer:
                     peer.append(theirs(arguments.peer, workload, *externals))
-            line = f"{workload.name:<9} {name:<9} {1e3 * min(mine):8.3f}"
+            line = f"{workload.name:<9} {name:<9} {1e3 * statistics.median(mine):8.3f}"
             if peer:
                 ratios = [p / m for p, m in zip(peer, mine, strict=True)]
-                line += f" {1e3 * min(peer):8.3f} {min(peer) / min(mine):6.2f}"
+                line += f" {1e3 * statistics.median(peer):8.3f}"
                 line += f"  {statistics.median(ratios):.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
             print(line, flush=True)
     seconds = statistics.median(whole_process() for _ in range(arguments.repeat))

@@ -71,15 +71,16 @@ def jet(parameters: Parameters, z: fmpq | Complex, count: int, bits: int) -> lis
     """G^(k)(z)/k! for k < `count`: from the series or, past its reach, along the ODE."""
     if isinstance(z, fmpq) and y_sum.suits(parameters, z, bits):
         return y_sum.crossing_jet(parameters, count, bits)
-    if (
-        isinstance(z, fmpq)
-        and 0 < z <= _SERIES_Z
-        and abs(parameters.a) + abs(parameters.b) < _SERIES_AB
-    ):
-        return series_jet(parameters, z, count, bits)
-    from diagonal_blocks.continuation import ray
+    with precision(bits):
+        if (
+            isinstance(z, fmpq)
+            and 0 < z <= _SERIES_Z
+            and abs(parameters.a) + abs(parameters.b) < _SERIES_AB
+        ):
+            return series_jet(parameters, z, count, bits)
+        from diagonal_blocks.continuation import ray
 
-    return ray.jet(parameters, z, count, bits)
+        return ray.jet(parameters, z, count, bits)
 
 
 def exact_table(
@@ -97,16 +98,16 @@ def exact_table(
 
     def seeds(bits: int) -> list[Any]:
         values = jet(parameters, at, derivatives.jet_length(parameters, order), bits)
-        if normalization != "diagonal":
+        if normalization == "diagonal":
+            return values
+        with precision(bits):
             constant = factor(normalization, parameters)
-            values = [constant * value for value in values]
-        return values
+            return [constant * value for value in values]
 
     if order and coords == "ts":
-        with precision(bits := prec + guard):
-            found[bits] = seeds(bits)
-            if rounded := derivatives.rounded_from_jet(parameters, at, found[bits], order, prec):
-                return rounded
+        first = found[prec + guard] = seeds(prec + guard)
+        if rounded := derivatives.rounded_from_jet(parameters, at, first, order, prec):
+            return rounded
 
     def compute(bits: int) -> Sequence[Any]:
         values = found.get(bits) or seeds(bits)

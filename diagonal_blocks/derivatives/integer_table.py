@@ -31,7 +31,7 @@ class Plan:
 
     def table(self, delta: fmpq, spin: fmpq, jet: Sequence[arb]) -> list[arb]:
         """The h[m, n] in the order of `index`, from finite balls around the first h[k, 0] / k!."""
-        weights, size, values, unit = self._start(delta, spin, jet)
+        weights, size, values, unit = self._start(delta, spin, jet, ctx.prec)
         # Polynomials are the quickest way to make many balls. No radius is zero, so none is cut.
         balls = arb_poly(fmpz_poly(self._errors(size))) * arb(0, 1)
         balls += arb_poly(fmpz_poly(stencil.run(self._stencils, values, weights)))
@@ -39,17 +39,17 @@ class Plan:
 
     def rounded(self, delta: fmpq, spin: fmpq, jet: Sequence[arb], prec: int) -> list[arb] | None:
         """The same with just over `prec` good bits each, or None unless all have that many."""
-        weights, size, values, unit = self._start(delta, spin, jet)
+        weights, size, values, unit = self._start(delta, spin, jet, 2 * prec)
         width = short_balls.width_for(prec)
         least = self._least(size, width)
         return short_balls.run(self._stencils, values, weights, least, width, unit)
 
     def _start(
-        self, delta: fmpq, spin: fmpq, jet: Sequence[arb]
+        self, delta: fmpq, spin: fmpq, jet: Sequence[arb], bits: int
     ) -> tuple[Sequence[int], int, list[int], int]:
         weights = _weights(*eigenvalues(delta, spin, self._eps))
         size = _size(weights)
-        return weights, size, *_whole(jet, size + self._nearness)
+        return weights, size, *_whole(jet, size + self._nearness, bits)
 
     def _compute_errors(self, size: int) -> list[int]:
         """Bounds on the errors of the integers, if |c2| ≤ 4^`size` and |c4| ≤ 16^`size`."""
@@ -79,14 +79,14 @@ def _size(weights: tuple[int, int, int, int]) -> int:
     )
 
 
-def _whole(jet: Sequence[arb], slope: int) -> tuple[list[int], int]:
-    """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit."""
+def _whole(jet: Sequence[arb], slope: int, bits: int) -> tuple[list[int], int]:
+    """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit: `bits` if exact."""
     room = []
     for k, value in enumerate(jet):
         mantissa, exponent = value.rad().man_exp()
         if length := mantissa.bit_length():
             room.append(slope * k - int(exponent) - length)
-    unit = (min(room) if room else ctx.prec) // 8 * 8  # then the units share their scales
+    unit = (min(room) if room else bits) // 8 * 8  # then the units share their scales
     values = []
     for k, value in enumerate(jet):
         mantissa, exponent = value.mid().man_exp()

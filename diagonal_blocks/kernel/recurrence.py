@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import islice
 from operator import add, mul
 from typing import Any, TypeVar
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from diagonal_blocks.arithmetic.caching import exact_cache
 
@@ -23,11 +23,16 @@ class Recursion:
         rows = [ring.constant(0) + row for row in recursion(*ring.gens(), *fixed)]
         self.order = len(rows) - 1
         width = max(WIDTH, *(int(row.degrees()[0]) + 1 for row in rows))
-        denominator = reduce(fmpz.lcm, (value.q for row in rows for value in row.coeffs()))
+        values = iter(fmpq_poly([x for row in rows for x in row.coeffs()]).numer().coeffs())
         self.layers = [fmpz_mat(len(rows), width) for _ in range(WIDTH)]  # by the power of Δ
         for j, row in enumerate(rows):
-            for (power_of_n, power_of_delta), value in (row * denominator).terms():
-                self.layers[power_of_delta][j, power_of_n] = value.p
+            for power_of_n, power_of_delta in row.monoms():
+                self.layers[power_of_delta][j, power_of_n] = next(values)
+
+    @cached_property
+    def contents(self) -> list[fmpz]:
+        """The common factor of each layer."""
+        return [fmpz_poly(layer.entries()).content() for layer in self.layers]
 
     def at(self, delta: fmpq) -> fmpz_mat:
         """Row j holds the coefficients in n of p_j, all scaled to integers."""
@@ -52,9 +57,10 @@ class Recursion:
 @lru_cache(maxsize=128)
 def _over(recursion: Recursion, q: fmpz) -> list[fmpz_mat]:
     """The coefficients of p^4, …, p^0 at Δ = p/q, without their common factor."""
-    layers = [layer * q**k for k, layer in enumerate(reversed(recursion.layers))]
-    content = fmpz_poly([entry for layer in layers for entry in layer.entries()]).content()
-    return [layer / content for layer in layers]
+    powers = [q**k for k in range(WIDTH)]
+    content = reduce(fmpz.gcd, map(mul, reversed(recursion.contents), powers))
+    pairs = zip(reversed(recursion.layers), powers, strict=True)
+    return [layer * power / content for layer, power in pairs]
 
 
 @exact_cache(256)
