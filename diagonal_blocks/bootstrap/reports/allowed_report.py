@@ -1,14 +1,15 @@
 """What a checked solution of the truncated equations says, as values, as JSON data and as text."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from diagonal_blocks import __version__
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.allowed import MAX_BITS, Refusal
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.reports.theorem import RELEASE, assumptions, filled, listed
 from diagonal_blocks.display.notebook import summary_html
 from diagonal_blocks.formats.allowed_json import Contribution, contribution_record
 
@@ -38,6 +39,12 @@ class AllowedCertificate:
     @property
     def statement(self) -> str:
         if self.failure is not None:
+            return self._result
+        return f"{self._result} Assumed: {'; '.join(assumptions(self.problem))}."
+
+    @property
+    def _result(self) -> str:
+        if self.failure is not None:
             return f"NOT PROVED: {self.failure}."
         order = self.problem.order
         found = (
@@ -45,25 +52,32 @@ class AllowedCertificate:
             f"equations in all {len(self.problem.components)} components that a functional of "
             f"order {order} has, with real OPE coefficients"
         )
-        if self.problem._objective_is_external:
-            found += " (those of sigma and epsilon are not tied to each other, nor in the bound)"
+        caveat = "That does not mean that a conformal field theory has it."
         if self.unbounded:
-            return (
-                f"{found}, with the objective and without the identity. So no functional of order "
-                f"{order} gives a bound. That does not show that the spectrum is allowed."
+            meaning = (
+                ", with the objective and without the identity. "
+                f"So no functional of order {order} gives a bound."
             )
-        if self.attained is None:
+            caveat = "That does not show that the spectrum is allowed."
+        elif self.attained is None:
             meaning = f". So no functional of order {order} excludes this spectrum."
         else:
             value = f"{self.problem.quantity.name} = {self.attained:f}"
             meaning = f" and {value}. So no functional of order {order} gives a stronger bound."
-        return f"{found}{meaning} That does not mean that a conformal field theory has it."
+        if self.problem.system.isolate_externals:
+            caveat += (
+                " The solution may hold several copies of an external operator, with different "
+                "ratios of OPE coefficients."
+            )
+        return f"{found}{meaning} {caveat} Checked by {RELEASE}."
 
     def as_json(self) -> dict[str, object]:
         """The data that ``diagonal-blocks certify --allowed --json`` prints."""
         return FORMAT | {
             "proved": self.proved,
             "statement": self.statement,
+            "release": __version__,
+            "assumptions": assumptions(self.problem),
             **({} if self.attained is None else {"attained": f"{self.attained:f}"}),
             **({"unbounded": True} if self.unbounded else {}),
             "operators": list(map(contribution_record, self.operators)),
@@ -71,11 +85,13 @@ class AllowedCertificate:
         }
 
     def __repr__(self) -> str:
-        return textwrap.fill(self.statement, 96, break_on_hyphens=False)
+        assumed = [listed("Assumed", assumptions(self.problem))] if self.proved else []
+        return "\n\n".join([filled(self._result), *assumed])
 
     def _repr_html_(self) -> str:
-        headline, _, rest = self.statement.partition(": ")
-        return summary_html(headline.lower(), [("", rest)], "good" if self.proved else "bad")
+        headline, _, rest = self._result.partition(": ")
+        rows = [("", rest), *(("assumed", line) for line in assumptions(self.problem))]
+        return summary_html(headline.lower(), rows, "good" if self.proved else "bad")
 
 
 def refusal_text(refusal: Refusal, operators: Sequence[Contribution]) -> str:

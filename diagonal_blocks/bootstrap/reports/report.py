@@ -1,7 +1,6 @@
 """What a certificate says, as values, as JSON data and as text."""
 
 import os
-import textwrap
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
+from diagonal_blocks import __version__
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.assumptions import spins_text
@@ -18,7 +18,7 @@ from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.bootstrap.reports import wording
 from diagonal_blocks.bootstrap.reports.drawing import curve
-from diagonal_blocks.bootstrap.reports.theorem import theorem
+from diagonal_blocks.bootstrap.reports.theorem import Theorem, filled
 from diagonal_blocks.display.notebook import Tone, summary_html
 
 if TYPE_CHECKING:
@@ -77,6 +77,8 @@ class Certificate:
         return FORMAT | {
             "proved": self.proved,
             "statement": _statement(self),
+            "release": __version__,
+            "assumptions": _theorem(self).lines(self.bound is not None or not self.proved),
             **({} if self.bound is None else {"bound": f"{self.bound:f}"}),
             **({} if self.bound is None else {"quantity": self.problem.quantity.name}),
             "all_spins": self.all_spins,
@@ -123,10 +125,9 @@ class Certificate:
             "",
             *(f"  {status:<10} {what:<{width}}  {why}".rstrip() for status, what, why in rows),
         ]
-        paragraphs = [_statement(self), *_advice(self)]
-        paragraphs += [] if self.all_spins else [_caveat(self)]
-        wrapped = (textwrap.fill(text, 96, break_on_hyphens=False) for text in paragraphs)
-        return "\n\n".join(["\n".join(lines), *wrapped])
+        statement = _theorem(self).text(self.bound) if self.proved else _statement(self)
+        notes = _advice(self) + [_caveat(self)] * (not self.all_spins)
+        return "\n\n".join(["\n".join(lines), statement, *map(filled, notes)])
 
 
 def _is_misnamed(system: System) -> bool:
@@ -188,22 +189,14 @@ def _verdict(certificate: Certificate) -> str:
     return f"PROVED {result}, for {spins}"
 
 
+def _theorem(certificate: Certificate) -> Theorem:
+    return Theorem(certificate.problem, "" if certificate.all_spins else _spins(certificate))
+
+
 def _statement(certificate: Certificate) -> str:
-    problem = certificate.problem
     if not certificate.proved:
         return f"{_failed(certificate)}."
-    if certificate.all_spins:
-        return f"PROVED: {theorem(problem, certificate.checks, certificate.bound)}"
-    spectrum = "real OPE coefficients and no operators but the identity and those listed above"
-    if any(group[1:] for group in problem.isolated):
-        spectrum += ", if those listed together share their OPE coefficients"
-    if certificate.bound is None:
-        return f"PROVED: the crossing equations have no solution with {spectrum}."
-    return (
-        f"PROVED: {_inequality(certificate)} for the objective "
-        f"({wording.operator_text(problem.unit)}), "
-        f"in every solution of the crossing equations with {spectrum}{wording.uncounted(problem)}."
-    )
+    return f"PROVED: {_theorem(certificate).sentence(certificate.bound)}"
 
 
 def _advice(certificate: Certificate) -> list[str]:

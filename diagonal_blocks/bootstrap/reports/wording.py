@@ -9,9 +9,7 @@ from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.checks import Check
 from diagonal_blocks.bootstrap.model.instance import Exchange
-from diagonal_blocks.bootstrap.model.isolation import same_place
 from diagonal_blocks.bootstrap.model.operator import Operator, ope_text
-from diagonal_blocks.bootstrap.model.origin import CENTRAL_CHARGE
 from diagonal_blocks.bootstrap.model.problem import Problem
 
 Row = tuple[str, str, str]  # status, claim, detail
@@ -33,19 +31,6 @@ def operator_text(operator: Operator | Exchange) -> str:
 def _operators(check: Check) -> str:
     shared = ", which share their OPE coefficients" if check._group[1:] else ""
     return " together with ".join(map(operator_text, check._group)) + shared
-
-
-def uncounted(problem: Problem) -> str:
-    """The end of a bound's sentence, if a group has an operator in the place of the objective.
-
-    α is non-negative on the sum of the group only, so the share of that operator is not bounded.
-    """
-    shared = (each for group in problem.isolated if group[1:] for each in group)
-    if not any(same_place(each, problem.unit) for each in shared):
-        return ""
-    if problem.objective == CENTRAL_CHARGE:
-        return "; the stress tensor is assumed to share its OPE coefficients with no other operator"
-    return f"; {problem.quantity.name} leaves out the operators that share their OPE coefficients"
 
 
 def _spins(check: Check, listing: str) -> str:

@@ -1,13 +1,12 @@
 """What the rechecked folder of a search proves, as values, as JSON data and as text."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from diagonal_blocks import __version__
-from diagonal_blocks.bootstrap.model.expressions import value_text
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.reports.theorem import assumptions, filled, listed
 from diagonal_blocks.bootstrap.searches import captions
 from diagonal_blocks.bootstrap.searches.evidence import AGREEING_DIGITS, Audit
 from diagonal_blocks.bootstrap.searches.points import Plan, Point
@@ -87,20 +86,10 @@ class RunCertificate:
 
     @property
     def _assumptions(self) -> list[str]:
-        problem, bisected = self.problem, self._plan.bisected
-        varied = [*self._names, bisected]
-        stated = {**problem.parameters, **problem.formulas, "order": problem.order}
-        kind = problem.system.origin.kind if problem.system.origin else "written by hand"
-        lines = [
-            f"the system {kind}" + ", with isolate_externals" * problem.system.isolate_externals
-        ]
-        lines += [f"{name} = {value_text(x)}" for name, x in stated.items() if name not in varied]
-        lines.append(captions.only_spins(problem) or "all spins")
-        place = None if isinstance(bisected, str) else bisected
-        lines += [repr(gap) for gap in problem.gaps if (gap.sector, gap.spin) != place]
-        lines += [f"the gap is in sector {place[0]}, spin {place[1]}"] if place else []
-        others = [*problem.operators, problem.normalization, problem.objective]
-        return lines + [f"admitted: {each!r}" for each in others if each]
+        bisected = self._plan.bisected
+        if isinstance(bisected, str):
+            return assumptions(self.problem, [*self._names, bisected])
+        return assumptions(self.problem, self._names, bisected)
 
     @property
     def _results(self) -> Iterator[str]:
@@ -161,7 +150,7 @@ class RunCertificate:
     def __repr__(self) -> str:
         paragraphs = [filled(self._headline)]
         for title, items in self._sections().items():
-            paragraphs.append("\n".join([f"{title}:", *(filled(each, "  - ") for each in items)]))
+            paragraphs.append(listed(title, items))
         notes = (f"Note: {remark}." for remark in self._audit.remarks)
         return "\n\n".join([*paragraphs, *map(filled, [*[self._meaning] * self.proved, *notes])])
 
@@ -179,8 +168,3 @@ def _is_result(point: Point) -> bool:
 
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def filled(text: str, mark: str = "") -> str:
-    lines = textwrap.wrap(text, 96 - len(mark), break_on_hyphens=False, break_long_words=False)
-    return mark + f"\n{' ' * len(mark)}".join(lines)

@@ -10,10 +10,11 @@ from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
 from diagonal_blocks.bootstrap.reports.report import Certificate
+from diagonal_blocks.bootstrap.reports.theorem import filled
 from diagonal_blocks.bootstrap.searches import ownership
 from diagonal_blocks.bootstrap.searches.evidence import SOLUTIONS, Audit, Evidence
 from diagonal_blocks.bootstrap.searches.points import Plan
-from diagonal_blocks.bootstrap.searches.run_report import RunCertificate, filled
+from diagonal_blocks.bootstrap.searches.run_report import RunCertificate
 from diagonal_blocks.display.notebook import summary_html
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats.allowed_json import ALLOWED

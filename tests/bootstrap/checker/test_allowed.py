@@ -10,9 +10,16 @@ from flint import ctx, fmpq
 
 from diagonal_blocks import InputError, to_mpmath
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, certify, single, solve, z2_mixed
-from diagonal_blocks.bootstrap.certifying import prove_allowed
+from diagonal_blocks.bootstrap.certifying import prove_allowed, prove_unbounded
+from diagonal_blocks.bootstrap.records import problem_record
 from diagonal_blocks.cli.app import run
-from diagonal_blocks.formats.allowed_json import Contribution, read_allowed
+from diagonal_blocks.formats.allowed_json import (
+    UNBOUNDED,
+    Contribution,
+    read_allowed,
+    write_allowed,
+)
+from diagonal_blocks.formats.problem_record import write_record
 
 PROBLEM = Problem(single("0.52"), d=3, order=5, spins="0-10", gaps=[Gap("even", 0, "1.2")])
 # One component. Light scalars have the sign of the identity there, and heavy ones the other.
@@ -81,6 +88,34 @@ def test_the_attained_value_is_the_weight_of_the_objective():
     assert prove_allowed(problem, [target, scalar(3)]).attained == Decimal("0.0015")
     for listed in [scalar(3)], [target, target, scalar(3)], [target._replace(solved=True)]:
         assert prove_allowed(problem, listed).attained is None
+
+
+def test_a_solution_without_the_identity_shows_that_there_is_no_bound(tmp_path):
+    light, heavy = (FIRST.crossing_vector("even", 0, delta)[0][0][0] for delta in (1, 3))
+    assert light < 0 < heavy
+    problem = FIRST.replace(objective=Operator("even", 0, 1))
+    listed = [scalar(1, False, kind="objective"), scalar(3)]
+    write_record(tmp_path / "problem.json", problem_record(problem))
+    write_allowed(tmp_path / UNBOUNDED, listed)
+    found = certify(tmp_path, allowed=True)
+    assert found.proved and found.unbounded and found.attained is None
+    assert "no functional of order 1 gives a bound" in found.statement
+    assert "does not show that the spectrum is allowed" in found.statement
+
+
+def test_the_identity_cannot_help_a_solution_that_is_without_it():
+    problem = FIRST.replace(objective=Operator("even", 0, 4))
+    target = scalar(4, False, "1e-3", "objective")
+    assert prove_allowed(problem, [target, scalar(3)]).proved
+    assert "negative" in prove_unbounded(problem, [target, scalar(3)]).failure
+    assert "admit" in prove_unbounded(problem, [target, scalar(0, kind="identity")]).failure
+    assert "objective once" in prove_unbounded(problem, [scalar(1, False), scalar(3)]).failure
+    lower = FIRST.with_gap("even", 0, 2).replace(
+        objective=Operator("even", 0, 1), direction="lower"
+    )
+    for other in FIRST, lower:
+        listed = [scalar(1, False, kind="objective"), scalar(3)]
+        assert "upper bounds" in prove_unbounded(other, listed).failure
 
 
 def test_tied_externals_and_a_named_normalization():

@@ -67,7 +67,7 @@ def test_the_exclusions_are_proved(name):
         for sector in problem.sectors_at(spin)
     }
     assert len(certificate.checks) == len(claimed) + len(problem.operators) + 1
-    assert "PROVED: the crossing equations have no solution" in str(certificate)
+    assert "PROVED: there is no unitary solution of the crossing equations" in str(certificate)
     assert "are not covered" in " ".join(str(certificate).split())
 
 

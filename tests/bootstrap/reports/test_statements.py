@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from flint import arb, fmpq
 
-from diagonal_blocks import InputError
+from diagonal_blocks import InputError, __version__
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.bootstrap import (
@@ -18,17 +18,16 @@ from diagonal_blocks.bootstrap import (
     Sector,
     System,
     certify,
+    from_group,
     load_problem,
     o_n,
     single,
     solve,
     z2_mixed,
 )
-from diagonal_blocks.bootstrap.checker.checks import claim
 from diagonal_blocks.bootstrap.checker.exclusion import _bound
-from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.records import problem_record
-from diagonal_blocks.bootstrap.reports.theorem import theorem
+from diagonal_blocks.bootstrap.reports.theorem import Theorem, assumptions
 from diagonal_blocks.formats.problem_record import write_record
 from tests.display.test_summaries import run_cells
 from tests.enclosure.helpers import action_at, example
@@ -45,12 +44,14 @@ def words(certificate):
 def test_the_theorem_is_one_sentence_and_the_report_is_short():
     certificate = certify(GAP, ALPHA)
     assert certificate.as_json()["statement"] == (
-        "PROVED: there is no unitary CFT in d = 3 with a real scalar phi of dimension 0.52 in "
-        "which, apart from the identity, every primary of spin 0 in phi x phi has delta >= 2."
+        "PROVED: there is no unitary CFT in d = 3 with a unique vacuum and a real scalar primary "
+        "phi of dimension 0.52, in which, apart from the identity, every primary of spin 0 in "
+        "phi x phi has delta >= 2; here a block at a singular delta is its limit in delta "
+        f"(diagonal-blocks {__version__}, order 3, all spins)."
     )
     assert "not covered" not in words(certificate)
     many = certify(GAP.replace(gaps=[*GAP.gaps, Gap("even", 60, 62)]), ALPHA)
-    assert many.proved and len(str(many).splitlines()) < 14
+    assert many.proved and len(str(many).splitlines()) < 24
     assert "spins 2, 4, ..., 58, twist >= 1" in words(many)
 
 
@@ -83,9 +84,8 @@ def test_a_bound_says_that_it_leaves_out_a_group_in_the_place_of_the_objective(s
     assert "share" not in words(certify(problem, alpha))
 
 
-def sentence(problem):
-    checks = [claim(each, "proved") for each in instance_of(problem).of_shape("point")]
-    return theorem(problem, checks, None)
+def sentence(problem, bound=None):
+    return Theorem(problem).sentence(bound)
 
 
 def test_the_sentence_holds_every_assumption():
@@ -98,9 +98,9 @@ def test_the_sentence_holds_every_assumption():
     system = z2_mixed("0.52", "1.4", isolate_externals=True)
     text = sentence(Problem(system, d=3, order=3, gaps=gaps, operators=[Operator("even", 2, "d")]))
     for part in [
-        "no unitary CFT in d = 3 with a Z2 symmetry",
-        "sigma of dimension 0.52 and an even one epsilon of dimension 1.4",
-        "themselves (with lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma)",
+        "no unitary CFT in d = 3 with a unique vacuum, the symmetry Z2",
+        "primary sigma of dimension 0.52 and an even real scalar primary epsilon of dimension 1.4",
+        "any number of copies (each with lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma)",
         "primaries of spin 2 in sigma x sigma or epsilon x epsilon at delta = 3",
         "of spin 1 or 4 or more but 6 in sigma x epsilon has delta - spin >= 1.5",
         "of spin 6 in sigma x epsilon has delta >= 7",
@@ -116,17 +116,79 @@ def test_a_ratio_of_the_externals_coefficients_is_an_assumption():
         Operator("even", 0, "1.4", [2, 3]),
     )
     text = sentence(Problem(system, d=3, order=3, gaps=[Gap("even", 0, 3)], operators=[epsilon]))
-    assert "share their OPE coefficients mu" in text
+    assert "lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma and" in text
     assert "(lambda_sigma_sigma, lambda_epsilon_epsilon) = [2, 3] mu" in text
-    assert "in sigma x epsilon at delta = 0.52 with lambda = [2] mu" in text
 
 
 def test_the_sentence_speaks_of_a_cft_only_where_there_can_be_one():
     gaps = [Gap("singlet", 0, 2)]
-    assert "CFT in d = 2 with an O(3)" in sentence(Problem(o_n(3, 1), d=2, order=1, gaps=gaps))
+    assert "CFT in d = 2 with a unique vacuum, the symmetry O(3)" in sentence(
+        Problem(o_n(3, 1), d=2, order=1, gaps=gaps)
+    )
     assert "quasi-primary" in sentence(Problem(o_n(3, 1), d=2, order=1, gaps=gaps))
     assert "CFT" not in sentence(Problem(o_n(3, 1), d="2.5", order=1))
     assert "CFT" not in sentence(Problem(o_n("2.5", 1), d=3, order=1))
+
+
+def test_what_leads_from_a_theory_to_the_sum_rule_is_said_where_it_applies():
+    line = Problem(single(1), d=1, order=3)
+    assert "a parity under which" in sentence(line) and "parity" not in sentence(GAP)
+    charge = GAP.replace(objective="central-charge")
+    assert "harmonic mean of c and cbar" in sentence(charge.replace(d=2), Decimal(1))
+    assert "cbar" not in sentence(charge, Decimal(1))
+    vector = Problem(o_n(3, 1), d=3, order=1, objective=Operator("traceless", 0, 2))
+    text = sentence(vector, Decimal(1))
+    assert "d_il d_jk + d_ik d_jl - (2/N) d_ij d_kl" in text and "certificate.md" in text
+
+
+@pytest.mark.filterwarnings("ignore:normalization admits")
+def test_a_normalization_is_named_as_admitted():
+    problem = GAP.replace(normalization=Operator("even", 0, "1.95"))
+    statement = certify(problem, ALPHA).as_json()["statement"]
+    assert "at delta = 1.95 (admitted as the normalization)" in statement
+
+
+def test_a_generated_system_words_itself():
+    system = from_group("O(3)", v=("vector", "0.52"), s=("singlet", "1.6"), isolate_externals=True)
+    text = sentence(Problem(system, d=3, order=1, gaps=[Gap("vector", 0, 3)]))
+    assert "v of dimension 0.52 in the vector representation" in text
+    assert "v and s themselves" in text and "in the vector part of v x s has delta >= 3" in text
+
+
+def test_a_system_written_by_hand_shows_its_equations_in_a_list():
+    even = Sector("mine", spins="even", vector=[3 * F_minus(*["delta_x"] * 4)])
+    system = System([even], identity=Operator("mine", 0, 0), parameters={"delta_x": "0.52"})
+    certificate = certify(Problem(system, d=3, order=3, gaps=[Gap("mine", 0, 2)]), ALPHA)
+    equation = "0 = 3 sum[mine, even l] lambda^2 F-(delta_x, delta_x, delta_x, delta_x)"
+    record = certificate.as_json()
+    assert f"\n  - equation (0) {equation}\n  - delta_x = 0.52\n" in str(certificate)
+    assert equation in record["statement"] and "\n" not in record["statement"]
+    assert {"d = 3", "order 3", "all spins may occur"} < set(record["assumptions"])
+
+
+def test_a_solution_names_the_release_and_every_assumption(tmp_path):
+    system = z2_mixed("0.7", "1.4", isolate_externals=True)
+    problem = Problem(system, d=3, order=3, spins="0-8", gaps=[Gap("odd", 0, 2)])
+    found = certify(solve(problem, tmp_path, solver="builtin").directory, allowed=True)
+    for text in found.statement, words(found):
+        for part in __version__, "d = 3", "only the spins 0-8", "delta >= 2", "several copies":
+            assert part in text
+
+
+def test_what_follows_a_varied_parameter_is_not_given_a_value():
+    gaps = [Gap("singlet", 0, "2*delta_phi + x"), Gap("traceless", 0, "x"), Gap("traceless", 2, 4)]
+    parameters, system = {"gamma": "0.02", "x": "1.25"}, o_n(3, "d/2 - 1 + gamma")
+    problem = Problem(system, d=3, order=5, gaps=gaps, parameters=parameters)
+    text = "\n".join(assumptions(problem, ["d", "n", "order"], ("traceless", 2))) + "\n"
+    for part in (
+        ">= 2*delta_phi + x",
+        ">= 1.25",
+        ">= gap",
+        "delta_phi = d/2 - 1 + gamma",
+        "x = 1.25",
+    ):
+        assert f"{part}\n" in text
+    assert not any(part in text for part in ("0.52", "O(3)", "d = 3", "order 5", ">= 4"))
 
 
 def test_an_edited_name_is_not_repeated(tmp_path):

@@ -17,7 +17,10 @@ def unpickled(name):
 
 
 def assert_shows(value, name):
-    assert surface.shown(value, SHOWN[name]) == SHOWN[name]
+    shown = surface.shown(value, SHOWN[name])
+    if "statement" in shown:  # it goes on to name the release and the assumptions
+        shown["statement"] = shown["statement"].partition(" Checked by")[0]
+    assert shown == SHOWN[name]
 
 
 @pytest.mark.parametrize("name", listed("problems"))
