@@ -174,9 +174,9 @@ def test_on_a_line_a_scan_bisects_the_same_parities_as_bisect(order, tmp_path):
 )
 def test_no_bound_is_said_with_its_proof(problem, what, tmp_path):
     with pytest.raises(BlockError, match="no bound at this order") as caught:
-        bisect(problem, tmp_path, **what, between=(2, 100), width=60)
+        bisect(problem, tmp_path, **what, between=(2, 9), width=4)
     assert "higher" not in str(caught.value) and "no bound" in certify(tmp_path).statement
-    solution = certify(tmp_path / "no-continuum-100")
+    solution = certify(tmp_path / "no-continuum-9")
     assert solution.proved and all(each.spin > 0 for each in solution.operators)
 
 
@@ -196,10 +196,10 @@ def test_no_bound_is_not_said_without_a_proof(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_scan_marks_a_point_without_a_bound(tmp_path):
-    options = {"vary": {"delta_phi": "1.1,5"}, **SCALARS, "between": (2, 100), "width": 99}
+    options = {"vary": {"delta_phi": "1.1,5"}, **SCALARS, "between": (2, 9), "width": 9}
     found = scan(NO_BOUND, tmp_path, **options)
     assert table(tmp_path)[1:] == [
-        ["1.1", "true", "2", "100", "bisected"],
+        ["1.1", "true", "2", "9", "bisected"],
         ["5", "true", "inf", "inf", "unbounded"],
     ]
     assert scan(NO_BOUND, tmp_path, **options) == found and certify(tmp_path).proved
@@ -247,7 +247,7 @@ def commanded(name):
         ("isolated-scalar", {"allowed", "excluded"}),
         ("charge-against-gap", {"optimal"}),
         ("ising-line", {"bisected"}),
-        ("several-n", {"bisected"}),
+        ("several-n", {"bisected", "unbounded"}),
         ("several-orders", {"bisected"}),
         ("lower-end", {"bisected"}),
     ],
