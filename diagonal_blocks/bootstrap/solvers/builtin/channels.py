@@ -40,8 +40,8 @@ class Accuracy(NamedTuple):
     @staticmethod
     def first(order: int, more_bits: int = 0) -> "Accuracy":
         """What an ordinary problem needs. The search raises it when it must."""
-        bits = min(8 * -(-(48 + 2 * order + more_bits) // 8), MAX_BITS)
-        return Accuracy(bits, -(-(bits + order + 4) // digits.BITS))
+        bits = min(8 * -(-(44 + order + more_bits) // 8), MAX_BITS)
+        return Accuracy(bits, -(-(30 + 5 * order + more_bits) // digits.BITS) + (order < 8))
 
     def raised(self, seeds: bool, rounding: bool) -> "Accuracy | None":
         """Against these kinds of error. None past the limit."""

@@ -51,7 +51,7 @@ class Explorer:
     ) -> None:
         self.instance, self.workshop = instance, workshop or Workshop()
         more = (1 / accuracy).ceil().bit_length() if instance.target and accuracy else 0
-        self._accuracy = Accuracy.first(instance.order, max(more, bits - 48 - 2 * instance.order))
+        self._accuracy = Accuracy.first(instance.order, max(more, bits - 44 - instance.order))
         self._memory = Memory(hints) if hints else None
         self._expected = Face.expected(instance)
         self._useful = self._expected

@@ -26,6 +26,7 @@ NOISY = 1e-8  # an error of fresh rows, relative to a functional's values, that 
 _GROWTH = 1e9  # of rounding errors, after which the rows are computed anew
 _MILD = 2e3  # a typical magnification that the normal equations bear
 _UNCHANGED = 1e5
+_SMOOTH = 100  # by which the errors of the seeds may be larger, being the same at every step
 _PASSES = 3
 _PROBES = 8
 _LOOSE = 2
@@ -73,7 +74,7 @@ class Samples:
         self.errors = np.vstack([*self._errors()])
         # Estimates of the errors on a functional of length 1: by the seeds, and by rounding.
         sizes = np.linalg.norm(self.errors / self._columns, axis=1)
-        self.noise = float(sizes[:-size].max(initial=0)), float(np.linalg.norm(sizes[-size:]))
+        self.noise = float(sizes[:-size].max(initial=0)) / _SMOOTH, float(np.linalg.norm(sizes[-size:]))
 
     def _note_lengths(self, group: Group) -> None:
         squares = np.einsum("sef,sef,f->s", group.rows, group.rows, self._columns**-2)
