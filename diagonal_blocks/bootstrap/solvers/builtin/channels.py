@@ -1,8 +1,10 @@
 """The conditions of an instance as the solver samples them, at one accuracy of the blocks."""
 
+import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -147,6 +149,16 @@ class Channels:
             self._by_id[key] = Channel(len(self.listed), condition, form, blocks)
             self.listed.append(self._by_id[key])
         return self._by_id.get(key)
+
+    def between(self, channel: Channel) -> Iterator[ConditionId]:
+        """The spins halfway to the channel's neighbours, where some have been left out."""
+        key = channel.condition.id
+        spins = sorted(each.spin for each in self._by_id if kind_of(each) == kind_of(key))
+        place = spins.index(key.spin)
+        for low, high in pairwise(spins[max(place - 1, 0) : place + 2]):
+            middle = min((low + high) // 2, math.isqrt(low * high) + 2)
+            if high - low > 2:
+                yield key._replace(spin=middle - (middle - low) % 2)
 
     def _condition(self, key: ConditionId) -> Condition | None:
         for each in self.instance.conditions:

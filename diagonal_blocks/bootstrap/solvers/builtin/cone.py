@@ -1,6 +1,7 @@
 """The cone of sampled crossing vectors, refined until it shows a functional or a solution."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import partial
@@ -41,6 +42,8 @@ from diagonal_blocks.bootstrap.solvers.state_file import State
 
 _MARGIN = 0.02  # of an answer, in units of λ
 _ADDED = 12  # samples for each component
+_BUSY = 3  # fine samples, after which a spin draws in those between it and its neighbours
+_DOUBTS = 16  # objections that are taken at a time
 _APPROACHES = 150
 _NO_PRECISION = Unresolved(f"the search would need blocks of more than {MAX_BITS} bits")
 
@@ -93,6 +96,7 @@ class Cone:
         scales = memory and memory.arrays["scales"]
         self.channels = Channels(self.instance, accuracy, self.workshop.library, scales)
         self._grids: dict[int, Grid] = {}
+        self._added = Counter[int]()
         known = list(memory.samples(self.channels)) if memory else []
         for key in first_conditions(self.instance, self._top_spin):
             self.channels.get(key)
@@ -245,6 +249,10 @@ class Cone:
     def _step(self, new: Sequence[Sample], least_fall: float = 0.0) -> None:
         if new:
             self.samples.add(new, self._coordinates)
+            self._added.update(each.channel.number for each in new if each.is_fine)
+            busy = [each for each in self.channels.listed if self._added[each.number] >= _BUSY]
+            self._added.subtract({each.number: self._added[each.number] for each in busy})
+            self.include([key for each in busy for key in self.channels.between(each)])
             self._linearize()
         self.depth += self.samples.move([scaling(*pair) for pair in self.newton.step(least_fall)])
         self._coordinates = None
@@ -262,17 +270,23 @@ class Cone:
             self._grids[channel.number] = Grid(channel, channel.blocks)
         return self._grids.get(channel.number)
 
+    def include(self, keys: Iterable[ConditionId]) -> None:
+        """Take the first samples of these conditions, unless it has them."""
+        known = len(self.channels.listed)
+        for key in keys:
+            self.channels.get(key)
+        new = self.channels.listed[known:]
+        self.samples.add([each for channel in new for each in _first(channel)], self._coordinates)
+
     def learn(self, failures: Sequence[tuple[ConditionId, fmpq]]) -> bool:
         """Sample where the checker doubts the last functional. False if it is positive there."""
-        new, doubted, known = [], [], len(self.channels.listed)
+        new, doubted, failures = [], [], failures[:: len(failures) // _DOUBTS + 1]
+        self.include(key for key, _ in failures)
         for key, delta in failures:
             if (channel := self.channels.get(key)) and (grid := self._grid(channel)):
                 grid.refine(delta)
                 doubted.append(channel)
                 new.append(self.samples.beside(channel, max(delta, grid.deltas[0])))
-        self.samples.add(
-            [s for c in self.channels.listed[known:] for s in _first(c)], self._coordinates
-        )
         if self._coordinates is not None:
             new += self._dips(
                 self.samples.functional(self._coordinates, self.channels.scales), doubted

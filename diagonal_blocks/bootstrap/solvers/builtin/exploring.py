@@ -106,7 +106,9 @@ class Explorer:
         return None
 
     def _run(self, cone: Cone, question: Question) -> Answer:
+        others = self.last.channels.listed if self.last and self.last is not cone else []
         with cone.working():
+            cone.include(c.condition.id for c in others if c.condition.id.spin <= TOP_SPIN)
             cone.ask(question)
         watch = Watch(cone)
         for _ in range(MAX_ROUNDS):

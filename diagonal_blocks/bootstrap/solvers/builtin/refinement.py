@@ -14,7 +14,8 @@ from diagonal_blocks.bootstrap.solvers.builtin.sample_groups import KNEE, Group,
 
 _FRACTIONS = np.array([0.04, 0.12, 0.25, 0.38, 0.5, 0.62, 0.75, 0.88, 0.96])
 _NODES = 4
-_DEEP = 0.5
+_FINE = 0.03
+_DEEP = {False: 0.5, True: 0.8}
 
 
 def refinements(
@@ -77,7 +78,9 @@ def _dips(group: Group, values: Floats, positive: bool) -> Iterator[tuple[float,
     ends = (window == left[:, None]) | (window == right[:, None])
     floor = symmetric.lowest(known[ends]).reshape(-1, 2).min(axis=1)
     depths = (floor - lows.min(axis=1)) / np.maximum(np.abs(floor), 1e-9 if positive else 1)
-    for k in np.flatnonzero((depths > _DEEP) & (width * reach > 1e-13 * offsets[left])).tolist():
+    for k in np.flatnonzero(
+        (depths > _DEEP[positive]) & (width * reach > 1e-13 * offsets[left])
+    ).tolist():
         step = float(reach[k] * np.expm1(width[k] * _FRACTIONS[lows[k].argmin()]))
         room = min(step, float(offsets[right[k]] - offsets[left[k]]) - step)
         delta = group.deltas[left[k]] + short(step, room / 10)
@@ -85,4 +88,4 @@ def _dips(group: Group, values: Floats, positive: bool) -> Iterator[tuple[float,
         rise = slope[k] * (np.log1p(step / reach[k]) - width[k] * on_right[k])
         rise += group.levels[end] - channel.blocks.at(delta)[1]
         frame = frames[end] * np.exp(-rise / 2)
-        yield depths[k], Sample(channel, delta, False, frame, slope[k])
+        yield depths[k], Sample(channel, delta, False, frame, slope[k], None, width[k] < _FINE)

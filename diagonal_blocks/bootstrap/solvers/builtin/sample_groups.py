@@ -28,6 +28,7 @@ class Sample(NamedTuple):
     frame: Floats | None = None
     slope: float = 0.0
     centre: Floats | None = None
+    is_fine: bool = False  # so near its neighbours that it marks a double zero
 
 
 @dataclass

@@ -74,7 +74,10 @@ class Samples:
         self.errors = np.vstack([*self._errors()])
         # Estimates of the errors on a functional of length 1: by the seeds, and by rounding.
         sizes = np.linalg.norm(self.errors / self._columns, axis=1)
-        self.noise = float(sizes[:-size].max(initial=0)) / _SMOOTH, float(np.linalg.norm(sizes[-size:]))
+        self.noise = (
+            float(sizes[:-size].max(initial=0)) / _SMOOTH,
+            float(np.linalg.norm(sizes[-size:])),
+        )
 
     def _note_lengths(self, group: Group) -> None:
         squares = np.einsum("sef,sef,f->s", group.rows, group.rows, self._columns**-2)
