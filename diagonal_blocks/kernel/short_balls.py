@@ -14,6 +14,7 @@ from diagonal_blocks.arithmetic.balls import power_of_two, precision
 from diagonal_blocks.kernel import loading, stencil
 
 _HALVINGS = 5
+_WORD = 2**62  # the compiled kernel adds exponents in one word, which a Δ of 10^19 overflows
 
 
 def width_for(prec: int) -> int:
@@ -38,7 +39,7 @@ def run(
     """2^−`unit` times the results of `stencil.run`, or None if one lacks its `least_lengths`."""
     scales, offset = _scales(width, unit % 8), unit % 8 - unit
     with precision(8 * width - 8):
-        if loading.native is None:
+        if loading.native is None or abs(offset) > _WORD:
             whole = stencil.python_run(stencils, values, weights, False)
             long = all(map(ge, map(fmpz.bit_length, whole), array("q", least)))
             return list(map(scales[8 * width - 7 + offset].__mul__, whole)) if long else None

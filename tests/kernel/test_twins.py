@@ -135,6 +135,15 @@ def test_short_balls(random, width, unit):
     assert both(lambda: balls(errors)) is None
 
 
+@pytest.mark.parametrize("unit", [2**63 - 8, 10**24, -(10**24)])
+def test_short_balls_with_an_exponent_beyond_a_word(unit):
+    def exponent(unit):
+        (ball,) = short_balls.run([], [2**99], [1], short_balls.least_lengths([1], 5), 5, unit)
+        return int(ball.mid().man_exp()[1])
+
+    assert both(lambda: exponent(unit)) == 99 - unit
+
+
 @pytest.mark.parametrize("prec", [1, 9, 10, 17, 18, 25, 26, 64])
 def test_short_balls_have_the_same_radii_at_any_accuracy(prec):
     # A leading byte of 1 leaves the fewest bits, and FLINT takes a radius from the first 30.
