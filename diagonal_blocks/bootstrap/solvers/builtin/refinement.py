@@ -28,7 +28,10 @@ def refinements(
 
 def _windows(group: Group) -> tuple[Integers, Integers, Integers]:
     """For each gap between two samples its two ends, and the samples around it."""
+    last = np.zeros(group.numbers.max() + 1)
+    np.maximum.at(last, group.numbers[group.first], group.offsets[group.first])
     order = np.lexsort((group.offsets, group.numbers))
+    order = order[(group.offsets <= last[group.numbers])[order]]  # beyond, the trend is not known
     numbers, offsets = group.numbers[order], group.offsets[order]
     # Samples that floats cannot tell apart count once.
     apart = (np.diff(numbers) != 0) | (np.diff(offsets) > 1e-15 * offsets[1:])
