@@ -8,6 +8,7 @@ from html import escape
 from itertools import starmap
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import fill
 from typing import NamedTuple, Unpack
 
 from flint import arb
@@ -33,6 +34,10 @@ from diagonal_blocks.runs.engine import Engine, RunOptions
 _FORMAT = {"format": "diagonal-blocks spectrum", "version": 1}
 _DIGITS, _DIGITS_SHOWN = 15, 8
 _ROWS_SHOWN = 20
+_COLUMNS = 100
+_ARBITRARY = (
+    "What is shown of that is arbitrary. Try a higher order, or a narrower width or accuracy."
+)
 _SPLIT = "Likely one operator each, which the finite order has split:"
 _CAUTION = (
     "These are estimates of a theory's data, not bounds, and nothing about them is proved.\n"
@@ -111,10 +116,8 @@ class Spectrum:
     def _note(self) -> str:
         lines = [*self._names_of_rows(), _CAUTION]
         if self._open:
-            lines.append(
-                f"This run does not determine {', '.join(self._open)}.\nWhat is shown of that is "
-                "arbitrary. Try a higher order, or a narrower width or accuracy."
-            )
+            lines.append(fill(f"This run does not determine {', '.join(self._open)}.", _COLUMNS))
+            lines.append(_ARBITRARY)
         return "\n".join(lines)
 
     def _names_of_rows(self) -> Iterable[str]:

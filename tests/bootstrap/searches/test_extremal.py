@@ -16,6 +16,8 @@ from diagonal_blocks.bootstrap import (
     Problem,
     Spectrum,
     bisect,
+    from_group,
+    o_n,
     single,
     solve,
     spectrum,
@@ -172,6 +174,27 @@ def test_matrices_of_coefficients(tmp_path):
     assert residual(found, 5) < 1e-3  # what is left out, at very large Δ, fills the highest order
     squares = [each["ope_squared"] for each in found.as_json()["operators"]]
     assert isinstance(squares[0][0][1], str) and isinstance(squares[-1], str)
+
+
+@pytest.mark.slow
+def test_a_system_from_a_group_with_three_coefficients(tmp_path):
+    """At this order the bound is that of ⟨φφφφ⟩ alone, which the built-in system gives too."""
+    fields = {"phi": ("vector", "0.519"), "s": ("singlet", "1.511"), "t": ("traceless", "1.236")}
+    gap, spectra = (
+        {"sector": "singlet", "spin": 0, "between": ("1.64", "1.65"), "width": "1e-4"},
+        [],
+    )
+    for name, system in ("own", o_n(2, "0.519")), ("group", from_group("O(2)", **fields)):
+        bisect(Problem(system, d=3, order=3), tmp_path / name, **gap, **BUILTIN)
+        spectra.append(spectrum(tmp_path / name))
+    alone, found = spectra
+    for sector, row in ("singlet", 0), ("traceless", 1):
+        delta, square = data(found, sector, 0)[0]
+        assert_near([delta, square[row][row]], list(map(float, data(alone, sector, 0)[0])), 0.02)
+    assert "In sector singlet the rows are lambda_phi_phi, lambda_s_s, lambda_t_t." in str(found)
+    assert (
+        "sector traceless at odd spin" in found.as_json()["note"].partition("does not determine")[2]
+    )
 
 
 def test_a_line_tends_to_the_free_fermion(tmp_path):
