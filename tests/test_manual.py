@@ -30,6 +30,15 @@ FENCE = re.compile(r"^```(\w*)\n(.*?)^```\n", re.M | re.S)
 NEEDS_SDPB = re.compile(r"""--solver sdpb|solver=["']sdpb|\bSdpb\(|^sdpb """, re.M)
 # The commands of the two large pictures take minutes. A test of their own lowers the order.
 LONG = re.compile(r"diagonal-blocks (?:scan examples/kink|island examples/island)\.toml")
+# These take several seconds each, and run with the slow tests.
+COSTLY = {
+    ("README.md", "sh"),
+    ("docs/running.md", "sh"),
+    ("docs/tutorial.md", "python"),
+    ("docs/bootstrap.md", "console"),
+    ("docs/pictures.md", "console"),
+    ("docs/pictures.md", "python"),
+}
 
 
 def text(path):
@@ -49,7 +58,8 @@ def cases(*languages):
     for page in PAGES:
         blocks = [code for code in fenced(page, *languages) if not LONG.search(code)]
         if plain := [code for code in blocks if not NEEDS_SDPB.search(code)]:
-            yield pytest.param(page, plain, id=name(page))
+            marks = [pytest.mark.slow] * ((name(page), *languages) in COSTLY)
+            yield pytest.param(page, plain, id=name(page), marks=marks)
         if others := [code for code in blocks if code not in plain]:
             yield pytest.param(page, others, id=f"{name(page)}-sdpb", marks=pytest.mark.solver)
 
@@ -107,7 +117,11 @@ def test_output_that_was_not_printed_is_noticed(shown):
         assert_shows("a\nb\nb 12\n", shown)
 
 
-@pytest.mark.parametrize("script", EXAMPLES, ids=name)
+@pytest.mark.parametrize(
+    "script",
+    [pytest.param(path, marks=[pytest.mark.slow] * (path.stem == "theorems")) for path in EXAMPLES],
+    ids=name,
+)
 def test_example(script, folder):
     assert output(sys.executable, name(script)).strip()
 
