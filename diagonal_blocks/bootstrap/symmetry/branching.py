@@ -60,7 +60,7 @@ def _split(projector: Tensor, hints: Sequence[Tensor] = ()) -> list[Irreducible]
             f"{' x '.join(each.factor.title for each in factors)} is not supported with these "
             f"operators: the product of {' x '.join(one)} and {' x '.join(two)} holds a "
             f"representation of dimension {size} that splits further, and no way was found to "
-            "split it without irrational numbers"
+            "split it without irrational numbers. Given by name, Z(n) and D(n) work for every n"
         ) from None
 
 
