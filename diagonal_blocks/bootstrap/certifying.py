@@ -10,7 +10,7 @@ from diagonal_blocks.arithmetic.numbers import rational
 from diagonal_blocks.arithmetic.rounding import rounded
 from diagonal_blocks.bootstrap.checker.allowed import check_solution
 from diagonal_blocks.bootstrap.checker.claims import Claims
-from diagonal_blocks.bootstrap.checker.exclusion import check_functional
+from diagonal_blocks.bootstrap.checker.exclusion import Map, check_functional
 from diagonal_blocks.bootstrap.model.assumptions import SpinSet, read_spins, spin_set
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.reduction import instance_of
@@ -27,7 +27,7 @@ _ATTAINED_DIGITS = 30
 def prove(
     problem: Problem,
     alpha: Sequence[fmpq],
-    engine: Engine,
+    engine: Engine | None,
     bits: int | None = None,
     spins: str | Iterable[object] = (),
     earlier: Sequence[SpinSet] = (),
@@ -39,7 +39,8 @@ def prove(
     further = [each for each in (*earlier, _spin_set(spins)) if each != _spin_set(())]
     instance = instance_of(problem, further)
     claims = Claims.of(instance, alpha, bits, problem.prec)
-    checks, square = check_functional(instance, claims, partial(engine.map, label="certifying"))
+    run: Map = map if engine is None else partial(engine.map, label="certifying")
+    checks, square = check_functional(instance, claims, run)
     asked = [*further, _spin_set(problem.spins)]
     covered = {spin for each in asked for spin in each.listed if problem.d > 1 or spin < 2}
     covered.update(each.first.spin for each in instance.of_shape("half-line"))

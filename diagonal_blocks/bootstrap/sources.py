@@ -79,7 +79,7 @@ def certify(
     >>> certify(problem, [-1, 1, 0]).proved
     False
     """
-    engine = Engine(**run)
+    engine = Engine(**run) if run else None  # without options, a proof runs none of its code
     if allowed:
         if functional is not None or spins != () or not isinstance(source, str | os.PathLike):
             raise InputError(
@@ -91,12 +91,12 @@ def certify(
     if functional is None and folder is not None and folder.is_dir():
         from diagonal_blocks.bootstrap.searches.rechecking import recheck
 
-        return recheck(folder, spins, engine)
+        return recheck(folder, spins, engine or Engine())
     problem, alpha, earlier = read_source(source, functional)
     return prove(problem, alpha, engine, None, spins, [earlier])
 
 
-def _stored_solution(directory: PathLike, engine: Engine) -> AllowedCertificate:
+def _stored_solution(directory: PathLike, engine: Engine | None) -> AllowedCertificate:
     folder = Path(directory).expanduser()
     for name, check in (ALLOWED, prove_allowed), (UNBOUNDED, prove_unbounded):
         if (folder / name).is_file() and (folder / RECORD).is_file():

@@ -80,7 +80,7 @@ def _size(weights: tuple[int, int, int, int]) -> int:
 
 
 def _whole(jet: Sequence[arb], slope: int, bits: int) -> tuple[list[int], int]:
-    """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and that unit: `bits` if exact."""
+    """Integers within 2 · k! · 2^(`slope` · k) of 2^unit h[k, 0], and the unit: `bits` if exact."""
     room = []
     for k, value in enumerate(jet):
         mantissa, exponent = value.rad().man_exp()
