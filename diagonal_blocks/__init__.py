@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from diagonal_blocks.rational import RationalBlock, rational_block
     from diagonal_blocks.runs.table_folder import write_tables
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 compiled: bool = _loading.native is not None  # whether the C kernel is in use
 __all__ = [
     "Block",

@@ -64,7 +64,7 @@ def bounding_minors(matrix: Sequence[Sequence[arb_poly]], above: bool) -> Iterat
     exact[:: size + 1] = map(upper if above else lower, _diagonal(matrix))
     entries = integers(exact)
     rest, divisor = [entries[i * size :][:size] for i in range(size)], fmpz_poly([1])
-    while rest and divisor != 0:
+    while rest and len(divisor):
         (pivot, *first), *others = rest
         yield pivot
         rest = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
-from diagonal_blocks.bootstrap.checker.allowed import check_solution
+from diagonal_blocks.bootstrap.checker.allowed import check_solution, condition_of
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate, refusal_text
@@ -70,7 +70,7 @@ class Referee:
     def solution(self, operators: Sequence[Contribution]) -> Objection | None:
         """None if these operators are of the instance, and solve the equations."""
         for each in operators:
-            if self.instance.condition(_admitting(each)) is None:
+            if condition_of(self.instance, each) is None:
                 return Objection(f"spin {each.spin} of sector {each.sector} is not admitted")
         found = prove_allowed(self.problem, operators, self.engine)
         if not found.proved:
@@ -90,9 +90,3 @@ class Referee:
             return Objection(failure)
         self.boundless = operators
         return None
-
-
-def _admitting(operator: Contribution) -> ConditionId:
-    if operator.kind == "continuum":
-        return ConditionId("continuum", operator.sector, operator.spin)
-    return ConditionId(operator.kind, number=operator.number)
