@@ -1,9 +1,10 @@
-"""One live line on a terminal or in a notebook, and silence anywhere else.
+"""One live line on a terminal or in a notebook. A log gets a line now and then, if it asks.
 
 Bars and status lines that are open at once share that line, the outermost first. Nothing here
 starts a thread or redirects a stream, because workers are forked while the line is shown.
 """
 
+import math
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -12,6 +13,9 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from time import monotonic
 
+from diagonal_blocks.errors import InputError
+
+_LOG = "DIAGONAL_BLOCKS_PROGRESS"  # in the environment: the seconds between two lines of a log
 _PAUSE = 0.1  # seconds between two drawings of a status
 _BAR = 20  # characters
 
@@ -57,7 +61,27 @@ def _in_notebook() -> Callable[[str], None]:
     return lambda text: handle.update({"text/plain": text}, raw=True)
 
 
+def _in_log(setting: str) -> Callable[[str], None]:
+    try:
+        seconds = float(setting)
+    except ValueError:
+        seconds = math.nan
+    if not seconds >= 0:
+        raise InputError(f"{_LOG} is the seconds between two lines, such as 60, not {setting!r}")
+    written = monotonic()
+
+    def write(text: str) -> None:
+        nonlocal written
+        if text and monotonic() - written >= seconds:
+            written = monotonic()
+            print(text, file=sys.stderr, flush=True)
+
+    return write
+
+
 def _new_line() -> _Line | None:
+    if sys.stderr is not None and (setting := os.environ.get(_LOG)):
+        return _Line(_in_log(setting))
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
     if hasattr(shell, "kernel"):
         return _Line(_in_notebook())

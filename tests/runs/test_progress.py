@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pytest
 
+from diagonal_blocks import InputError
 from diagonal_blocks.runs.progress import progress_bar, status_line
 
 
@@ -43,3 +44,23 @@ def test_nested_tasks_share_one_line_and_clear_it(monkeypatch):
 def test_a_pipe_gets_nothing(capfd):
     nested()
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_log_gets_whole_lines_as_often_as_it_asks(capfd, monkeypatch):
+    monkeypatch.setenv("DIAGONAL_BLOCKS_PROGRESS", "60")
+    now = [0]
+    monkeypatch.setattr("diagonal_blocks.runs.progress.monotonic", lambda: now[0])
+    with status_line("solver", True) as show:
+        for now[0] in range(0, 200, 25):
+            show(f"round {now[0] // 25}")
+    out, err = capfd.readouterr()
+    assert not out and [line[-7:] for line in err.splitlines()] == ["round 3", "round 6"]
+    nested(enabled=False)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("setting", ["yes", "-1", "nan"])
+def test_a_log_needs_a_number_of_seconds(monkeypatch, setting):
+    monkeypatch.setenv("DIAGONAL_BLOCKS_PROGRESS", setting)
+    with pytest.raises(InputError, match="DIAGONAL_BLOCKS_PROGRESS is the seconds"):
+        nested()
