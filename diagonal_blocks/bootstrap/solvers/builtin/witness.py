@@ -68,9 +68,16 @@ def contributions(found: Mix, accuracy: Accuracy) -> list[Contribution]:
 
 
 def _directions(weights: Floats) -> Floats:
-    """[sample][k][row]: vectors whose squares sum to these matrices."""
+    """[sample][k][row]: vectors whose squares sum to these matrices.
+
+    Every second sample gets them mixed by a reflection. If the sign of an external operator is
+    free, all eigenvectors miss the equations that are odd in it, such as those of <phi phi s t>.
+    """
     values, turn = symmetric.positive_eigen(weights)
-    return symmetric.transposed(turn * np.sqrt(values)[:, None])
+    vectors = symmetric.transposed(turn * np.sqrt(values)[:, None]).copy()
+    normal = np.arange(1.0, vectors.shape[1] + 1)
+    vectors[1::2] -= 2 / (normal @ normal) * np.outer(normal, normal) @ vectors[1::2]
+    return vectors
 
 
 def _rows(group: Group, directions: Floats) -> Floats:
