@@ -1,5 +1,6 @@
 """A basis of functionals in high precision, in which samples are rows of floats."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from diagonal_blocks.bootstrap.solvers.builtin.features import Kernel, features
 from diagonal_blocks.bootstrap.solvers.builtin.forms import Form
 
 _BATCH = 128
+_FEWEST = 4  # digits of a product
+_ENOUGH = 56  # bits after the point, in rows whose columns have about the length 1
 _CANCELLATION = 100  # of a frame, beyond which floats do not apply it
 
 
@@ -100,28 +103,40 @@ class Basis:
     def errors(self, form: Form) -> Floats:
         return self._factor(form).errors
 
-    def rows(self, form: Form, kernels: Sequence[Kernel | None], frames: Floats) -> Floats:
-        """[sample][entry][functional], of each sample's matrix in its frame."""
+    def rows(
+        self, form: Form, kernels: Sequence[Kernel | None], frames: Floats, white: bool = False
+    ) -> Floats:
+        """[sample][entry][functional], of each sample's matrix in its frame.
+
+        If the basis is known to be about `white` in these frames, digits are left out that the
+        floats would not keep. The cost is their number squared.
+        """
         factor = self._factor(form)
         rows = np.empty((len(kernels), form.size * (form.size + 1) // 2, self.size))
 
         def fill(part: slice) -> None:
-            levels = self._levels(form, kernels[part])
+            length = self._needed(form, frames[part]) if white else self.length
+            levels = self._levels(form, kernels[part], length)
             rows[part] = _in_frames(levels, frames[part], factor.scales)
 
         work = len(kernels) * sum(each.size for _, each in factor.parts) * self.length
         self.threads.map(fill, slices(len(kernels), _BATCH), work)
         return rows
 
-    def _levels(self, form: Form, kernels: Sequence[Kernel | None]) -> Floats:
+    def _needed(self, form: Form, frames: Floats) -> int:
+        largest = self._factors[form].scales.max() * (frames**2).sum(axis=(1, 2)).max()
+        bits = math.frexp(largest * len(form.units) ** 0.5)[1] + digits.FULL + _ENOUGH
+        return min(max(1 + math.ceil(bits / digits.BITS), _FEWEST), self.length)
+
+    def _levels(self, form: Form, kernels: Sequence[Kernel | None], length: int) -> Floats:
         count = len(kernels)
         if form.families:
-            left = features([each for each in kernels if each], self.order, self.length)
+            left = features([each for each in kernels if each], self.order, self.length, length)
         else:
-            left = [digits.of_floats(np.ones((1, count)), self.length)]
-        levels = np.zeros((self.length, count, form.size * (form.size + 1) // 2, self.size))
+            left = [digits.of_floats(np.ones((1, count)), length)]
+        levels = np.zeros((length, count, form.size * (form.size + 1) // 2, self.size))
         for slot, (span, right) in zip(form.slots, self._factors[form].parts, strict=True):
-            levels[:, :, slot.entry, span] += digits.product(left[slot.family], right)
+            levels[:, :, slot.entry, span] += digits.product(left[slot.family], right[:length])
         return levels
 
 

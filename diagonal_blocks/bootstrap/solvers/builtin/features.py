@@ -72,10 +72,10 @@ def _powers(base: Floats, count: int) -> Floats:
     return powers
 
 
-def features(kernels: Sequence[Kernel], order: int, length: int) -> list[Floats]:
-    """For each family, [digit][feature][operator]."""
-    numbers = digits.of_integers([x for each in kernels for x in each.numbers], length + SPARE)
-    numbers = numbers.reshape(length + SPARE, len(kernels), -1).swapaxes(1, 2)
+def features(kernels: Sequence[Kernel], order: int, known: int, length: int) -> list[Floats]:
+    """For each family, [digit][feature][operator]: the first `length` of the `known` digits."""
+    numbers = digits.of_integers([x for each in kernels for x in each.numbers], known + SPARE)
+    numbers = numbers[: length + SPARE].reshape(length + SPARE, len(kernels), -1).swapaxes(1, 2)
     k, q, pair, rising, falling = _layout(order)
     powers = _powers(numbers[:, 0], order // 2 + 1)[: length + 1]
     of_t = np.where([each.heavy for each in kernels], powers[:, falling], powers[:, rising])

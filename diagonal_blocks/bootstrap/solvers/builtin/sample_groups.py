@@ -99,15 +99,15 @@ class Group:
             places.setdefault(channel.form, []).append(k)
         return places
 
-    def compute(self, basis: Basis) -> None:
-        """The rows, anew."""
+    def compute(self, basis: Basis, white: bool = False) -> None:
+        """The rows, anew. `white` is as for `Basis.rows`."""
         self.anchors, self.drifts = self.frames, symmetric.diagonal(np.ones(self.centre.shape))
         shape = len(self), self.size * (self.size + 1) // 2, basis.size
         self.rows = self.rows if self.rows.shape == shape else np.empty(shape)
         for form, places in self.by_form().items():
             pairs = zip(self.channels[places], self.deltas[places], strict=True)
             kernels = [channel.blocks and channel.blocks.at(delta)[0] for channel, delta in pairs]
-            self.rows[places] = basis.rows(form, kernels, self.anchors[places])
+            self.rows[places] = basis.rows(form, kernels, self.anchors[places], white)
 
     def turn(self, change: Floats) -> None:
         """Multiply the frames by these matrices."""

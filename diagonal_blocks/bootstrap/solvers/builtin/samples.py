@@ -61,7 +61,7 @@ class Samples:
         """All rows in high precision."""
         size = self.basis.size
         for group in self.every:
-            group.compute(self.basis)
+            group.compute(self.basis, white=True)
         self.local, self.whitening, self._gram = np.eye(size), np.eye(size), np.eye(size)
         squares = sum(np.einsum("rf,rf->f", each.flat, each.flat) for each in self.active)
         self._columns = np.sqrt(np.maximum(squares, 1e-280))
