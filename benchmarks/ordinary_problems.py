@@ -1,101 +1,109 @@
-"""Seeded problems as users pose them, for `decided.py`. Each is the text of a problem file."""
+"""How many seeded, ordinary problems the built-in solver decides, on one core.
 
-import random
-from collections.abc import Iterator
-from decimal import Decimal
+Each problem's file and outcome go to FOLDER. Running again repeats no finished problem.
+"""
 
-KINDS = {"single": 45, "o(n)": 30, "z2-mixed": 25}
-# Mostly low, as users choose them. The larger systems reach their highest orders more rarely.
-ORDERS = {
-    "single": {5: 12, 6: 4, 7: 14, 8: 3, 9: 12, 10: 5, 11: 16, 12: 2, 13: 6, 15: 8, 17: 3, 19: 6,
-               20: 2, 21: 1, 23: 2, 25: 1, 27: 1.5, 31: 1.5},
-    "o(n)": {5: 20, 6: 5, 7: 20, 8: 4, 9: 14, 10: 4, 11: 15, 13: 6, 15: 5, 17: 2, 19: 2.5, 23: 1,
-             27: 0.8, 31: 0.7},
-    "z2-mixed": {5: 27, 6: 6, 7: 27, 8: 3, 9: 16, 10: 2, 11: 12, 13: 3, 15: 2, 19: 2},
-}  # fmt: skip
-DIMENSIONS = {"1": 8, "1.5": 2, "2": 18, "2.5": 4, "3": 34, "3.5": 3, "4": 17, "5": 7, "6": 7}
-ANOMALOUS = "0.001 0.01 0.018 0.02 0.03 0.05 0.1 0.125 0.2 0.25 0.3 0.5 0.5 0.75 1 1 1.5 2"
-DIFFERENCES = "0.25 0.5 0.5 0.875 0.9 1 1 1 1.5 2 2"
-EXCESSES = "-0.5 0 0.1 0.2 0.3 0.4 0.5 0.5 0.75 1 1 1.5 2 3"  # of a gap over a generalised free one
-RANKS = "1 2 2 3 3 4 5 10 20 100 1000"
+import argparse
+import json
+import signal
+import statistics
+import time
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
 
+from problem_draws import problem
 
-class Draw(random.Random):
-    def weighted(self, weights: dict) -> object:
-        return self.choices(list(weights), list(weights.values()))[0]
+from diagonal_blocks.bootstrap import Problem, load_problem, solve
+from diagonal_blocks.files import atomic_writer
 
-    def number(self, listed: str) -> Decimal:
-        return Decimal(self.choice(listed.split()))
+FREE = "on a free theory's boundary"
 
 
-def _table(name: str, **keys: object) -> str:
-    items = (f'{k} = "{v}"' if isinstance(v, str) else f"{k} = {v}" for k, v in keys.items())
-    return "\n".join([name, *items]).replace("True", "true")
+class Outcome(NamedTuple):
+    seed: int
+    kind: str  # what was proved, or else FREE or "undecided"
+    reason: str
+    seconds: float
 
 
-def problem(seed: int) -> str:
-    draw = Draw(seed)
-    kind = draw.weighted(KINDS)
-    d, order = Decimal(draw.weighted(DIMENSIONS)), draw.weighted(ORDERS[kind])
-    unitary = max(d / 2 - 1, Decimal(0))
-    # One in thirty is at the unitarity bound, where the free theory is.
-    phi = unitary if unitary and draw.random() < 1 / 30 else unitary + draw.number(ANOMALOUS)
-    head = f"d = {d}\norder = {order}"
-    if d > 1 and draw.random() < 0.15:
-        head += f'\nspins = "0-{draw.choice([2 * order, 2 * order + 10, 50 + order])}"'
-    build = _mixed if kind == "z2-mixed" else _one_correlator
-    return "\n\n".join([head, *build(draw, kind, d, phi)]) + "\n"
+class OutOfTime(BaseException):
+    """Not an `Exception`, so that nothing in between takes it for its own."""
 
 
-def _gap_above(draw: Draw, free: Decimal, d: Decimal) -> Decimal:
-    return max(free + draw.number(EXCESSES), d / 2 - 1 + Decimal("0.1"), Decimal("0.1"))
+def _stop(*_: object) -> None:
+    raise OutOfTime
 
 
-def _one_correlator(draw: Draw, kind: str, d: Decimal, phi: Decimal) -> Iterator[str]:
-    rank = {"n": draw.number(RANKS)} if kind == "o(n)" else {}
-    yield _table("[system]", kind=kind, **rank, delta_phi=phi)
-    singlet = "singlet" if rank else "even"
-    sector = draw.choice([singlet, singlet, "traceless"]) if rank else singlet
-    gap, question = _gap_above(draw, 2 * phi, d), draw.random()
-    if question < 0.45:
-        yield _table("[[gap]]", sector=sector, spin=0, delta=gap)
-        if question < 0.1 and d > 1:
-            yield from _spin_two(draw, singlet, d)
-    elif question < 0.75:
-        second = max(gap + draw.number("0.5 1 1 2"), d if draw.random() < 0.5 else 0)
-        yield _table("[[operator]]", sector=sector, spin=0, delta=gap)
-        yield _table("[[gap]]", sector=sector, spin=0, delta=second)
-        if question < 0.58:
-            side = draw.choice(["upper", "lower"])
-            yield _table(
-                "[objective]", kind="ope", sector=sector, spin=0, delta=gap, direction=side
-            )
-    else:
-        if draw.random() < 0.5:
-            yield _table("[[gap]]", sector=sector, spin=0, delta=min(gap, 2 * phi + Decimal("0.2")))
-        if question < 0.9 and d > 1:
-            yield _table("[objective]", kind="central-charge")
-        else:
-            yield _table("[objective]", kind="ope", sector=sector, spin=0, delta=gap)
+def has_free_field(posed: Problem) -> bool:
+    """Only then is the solver believed when it says "boundary"."""
+    values = dict(posed.system.definitions)
+    return any(2 * x == posed.d - 2 for name, x in values.items() if name.startswith("delta"))
 
 
-def _spin_two(draw: Draw, sector: str, d: Decimal) -> Iterator[str]:
-    yield _table("[[operator]]", sector=sector, spin=2, delta=d)
-    yield _table("[[gap]]", sector=sector, spin=2, delta=d + draw.number("0.5 1 2"))
+def judged(posed: Problem) -> tuple[str, str]:
+    solution = solve(posed, solver="builtin", jobs=1)
+    if solution.proved:
+        return solution.verdict, ""
+    if "at this order, which is proved" in solution.reason:
+        return "no bound", ""
+    is_free = has_free_field(posed) and "on the boundary" in solution.reason
+    return FREE if is_free else "undecided", solution.reason
 
 
-def _mixed(draw: Draw, kind: str, d: Decimal, sigma: Decimal) -> Iterator[str]:
-    near_free = 2 * sigma + draw.number("0 0.1 0.376 0.5 0.75")
-    epsilon = near_free if draw.random() < 0.4 else sigma + draw.number(DIFFERENCES)
-    isolated = draw.random() < 0.65
-    flag = {"isolate_externals": True} if isolated else {}
-    yield _table("[system]", kind=kind, delta_sigma=sigma, delta_epsilon=epsilon, **flag)
-    if isolated:
-        for sector, own in ("even", epsilon), ("odd", sigma):
-            gap = d if d > own and draw.random() < 0.6 else own + draw.number("0.5 1 1 2")
-            yield _table("[[gap]]", sector=sector, spin=0, delta=gap)
-    else:
-        yield _table("[[gap]]", sector="even", spin=0, delta=_gap_above(draw, 2 * sigma, d))
-    if d > 1 and (question := draw.random()) < 0.25:
-        central = [_table("[objective]", kind="central-charge")]
-        yield from central if question < 0.15 else _spin_two(draw, "even", d)
+def outcome(seed: int, folder: Path, limit: float) -> Outcome:
+    path, record = folder / f"{seed}.toml", folder / f"{seed}.json"
+    if record.exists() and path.read_text() == problem(seed):
+        return Outcome(**json.loads(record.read_text()))
+    record.unlink(missing_ok=True)
+    path.write_text(problem(seed))
+    start = time.process_time()
+    signal.setitimer(signal.ITIMER_PROF, limit)
+    try:
+        kind, reason = judged(load_problem(path))
+    except OutOfTime:
+        kind, reason = "undecided", f"stopped after {limit:g} CPU seconds"
+    except Exception as error:
+        kind, reason = "undecided", repr(error)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    found = Outcome(seed, kind, reason, round(time.process_time() - start, 2))
+    with atomic_writer(record) as file:
+        json.dump(found._asdict(), file)
+    return found
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    counts, seconds = Counter(each.kind for each in outcomes), [each.seconds for each in outcomes]
+    lines = [f"{count:5} {kind}" for kind, count in counts.most_common()]
+    if posed := len(outcomes) - counts[FREE]:
+        decided = posed - counts["undecided"]
+        lines.append(f"decided: {decided} of {posed} off the boundary, {decided / posed:.1%}")
+    lines.append(
+        f"CPU seconds: median {statistics.median(seconds):.1f}, most {max(seconds):.0f}, "
+        f"in all {sum(seconds):.0f}"
+    )
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=500, help="of problems")
+    parser.add_argument("--limit", type=float, default=120, help="CPU seconds for one problem")
+    arguments = parser.parse_args()
+    if arguments.count < 1 or not arguments.limit > 0:
+        parser.error("--count and --limit must be positive")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    signal.signal(signal.SIGPROF, _stop)
+    outcomes = []
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        outcomes.append(found := outcome(seed, arguments.folder, arguments.limit))
+        if found.reason:
+            print(f"seed {seed}, {found.seconds:.1f} s, {found.kind}: {found.reason}", flush=True)
+    print(summary(outcomes))
+
+
+if __name__ == "__main__":
+    main()
