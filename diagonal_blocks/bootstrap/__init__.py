@@ -21,6 +21,8 @@ from diagonal_blocks.bootstrap.records import load_problem
 
 if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.checker.checks import Check
+    from diagonal_blocks.bootstrap.regions.covering import region
+    from diagonal_blocks.bootstrap.regions.region_result import Region
     from diagonal_blocks.bootstrap.reports.crossing_equations import equations
     from diagonal_blocks.bootstrap.reports.report import Certificate
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
@@ -46,6 +48,7 @@ __all__ = [
     "Island",
     "Operator",
     "Problem",
+    "Region",
     "Scan",
     "Sdpb",
     "Sector",
@@ -62,6 +65,7 @@ __all__ = [
     "load_problem",
     "o_n",
     "read_functional",
+    "region",
     "scan",
     "single",
     "solve",
@@ -77,6 +81,7 @@ _LAZY = {
     "Certificate": "reports.report",
     "Check": "checker.checks",
     "Island": "searches.islands",
+    "Region": "regions.region_result",
     "Scan": "searches.scanning",
     "Sdpb": "solvers.sdpb.installation",
     "Solution": "solvers.solution",
@@ -88,6 +93,7 @@ _LAZY = {
     "equations": "reports.crossing_equations",
     "from_group": "symmetry.building",
     "island": "searches.islands",
+    "region": "regions.covering",
     "scan": "searches.scanning",
     "solve": "searches.solving",
     "spectrum": "searches.extremal",

@@ -23,6 +23,7 @@ from diagonal_blocks.limits import MAX_SPIN
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
 if TYPE_CHECKING:
+    from diagonal_blocks.bootstrap.regions.region_result import Region
     from diagonal_blocks.bootstrap.searches.run_report import RunCertificate
 
 PathLike = str | os.PathLike[str]
@@ -52,7 +53,7 @@ def certify(
     spins: str | Iterable[object] = (),
     allowed: bool = False,
     **run: Unpack[RunOptions],
-) -> "Certificate | AllowedCertificate | RunCertificate": ...
+) -> "Certificate | AllowedCertificate | RunCertificate | Region": ...
 
 
 def certify(
@@ -62,12 +63,12 @@ def certify(
     spins: str | Iterable[object] = (),
     allowed: bool = False,
     **run: Unpack[RunOptions],
-) -> "Certificate | AllowedCertificate | RunCertificate":
+) -> "Certificate | AllowedCertificate | RunCertificate | Region":
     """Prove or refute, against the true blocks, that a functional excludes or bounds.
 
-    ``source`` is the folder of ``solve``, ``bisect``, ``scan`` or ``island``, of which every proof
-    and the table are checked, or a certificate saved as JSON. With ``functional``, it may also be a
-    `Problem`, a problem file or a path given to ``write_pmp``.
+    ``source`` is the folder of ``solve``, ``bisect``, ``scan``, ``island`` or ``region``, of which
+    every proof and the table or the cover are checked, or a certificate saved as JSON. With
+    ``functional``, it may also be a `Problem`, a problem file or a path given to ``write_pmp``.
     ``functional`` is SDPB's output, a ``functional.json``, or the numbers themselves in the order
     of ``problem.components``. ``spins``, such as ``"21-60"`` or ``"all"``, are checked besides the
     problem's own. ``run`` is as for ``write_pmp``.
@@ -89,9 +90,11 @@ def certify(
         return _stored_solution(source, engine)
     folder = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
     if functional is None and folder is not None and folder.is_dir():
+        from diagonal_blocks.bootstrap.regions.region_recheck import is_region, recheck_region
         from diagonal_blocks.bootstrap.searches.rechecking import recheck
 
-        return recheck(folder, spins, engine or Engine())
+        check = recheck_region if is_region(folder) else recheck
+        return check(folder, spins, engine or Engine())
     problem, alpha, earlier = read_source(source, functional)
     return prove(problem, alpha, engine, None, spins, [earlier])
 

@@ -31,6 +31,7 @@ COMMANDS = {
     "bisect": "bisect",
     "scan": "scan",
     "island": "island",
+    "region": "region",
     "draw": "draw",
     "certify": "certify",
     "spectrum": "spectrum",

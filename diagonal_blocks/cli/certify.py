@@ -15,8 +15,8 @@ def certify(
         Path,
         typer.Argument(
             metavar="DIR",
-            help="The folder of solve, bisect, scan or island, or a certificate saved with "
-            "--json. With --functional, also a problem file or pmp's output.",
+            help="The folder of solve, bisect, scan, island or region, or a certificate saved "
+            "with --json. With --functional, also a problem file or pmp's output.",
         ),
     ],
     functional: Annotated[
@@ -37,7 +37,7 @@ def certify(
     ] = False,
     plot: Annotated[
         Path | None,
-        typer.Option("--plot", metavar="FILE", help="Draw the functional: .png, .pdf or .svg."),
+        typer.Option("--plot", metavar="FILE", help="Draw the functional or region: .png, .pdf, .svg."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     jobs: Jobs = None,
@@ -52,10 +52,12 @@ def certify(
     if plot is not None:
         from diagonal_blocks.bootstrap.functionals import FUNCTIONAL
         from diagonal_blocks.display.figures import check_output
+        from diagonal_blocks.formats.region_json import CLAIM
 
         if allowed:
             raise InputError("--plot draws a functional, and --allowed checks none")
-        if source.is_dir() and functional is None and not (source / FUNCTIONAL).is_file():
+        is_drawn = any((source / name).is_file() for name in (FUNCTIONAL, CLAIM))
+        if source.is_dir() and functional is None and not is_drawn:
             raise InputError(f"--plot draws one functional, and {source} has no {FUNCTIONAL}")
         check_output(plot)
     certificate = bootstrap.certify(
@@ -68,7 +70,7 @@ def certify(
         progress=True,
     )
     print(json.dumps(certificate.as_json(), indent=2) if as_json else certificate)
-    if plot is not None and isinstance(certificate, bootstrap.Certificate):
+    if plot is not None and hasattr(certificate, "plot"):
         certificate.plot(plot)
     if not certificate.proved:
         raise typer.Exit(1)

@@ -1,6 +1,6 @@
 """Whether boxes leave a gap in a window, in exact numbers. Theorem 2 of docs/proofs/regions.md."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds
 
@@ -27,3 +27,10 @@ def uncovered(window: Bounds, boxes: Iterable[Bounds]) -> list[Bounds]:
     for hole in boxes:
         left = [part for each in left for part in outside(each, hole)]
     return left
+
+
+def around(boxes: Sequence[Bounds]) -> Bounds | None:
+    """The least box that holds these, if there are any."""
+    if not boxes:
+        return None
+    return {x: (min(b[x][0] for b in boxes), max(b[x][1] for b in boxes)) for x in boxes[0]}

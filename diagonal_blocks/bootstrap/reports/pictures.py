@@ -86,7 +86,7 @@ def _shared(lists: Sequence[Sequence[str]]) -> list[str]:
     return [fact for fact in lists[0] if all(fact in other for other in lists)]
 
 
-def _title(setting: Sequence[str], assumptions: Sequence[str]) -> str:
+def title_of(setting: Sequence[str], assumptions: Sequence[str]) -> str:
     first, shown = ", ".join(setting), list(assumptions)
     if len(shown) > _MOST_ASSUMPTIONS:
         shown[_MOST_ASSUMPTIONS - 1 :] = [f"and {len(shown) - _MOST_ASSUMPTIONS + 1} more"]
@@ -140,7 +140,7 @@ def draw_runs(runs: Sequence[Any], path: Output, **options: Unpack[PictureOption
     _require_same_axes(every, (xlabel, ylabel))
     if title is None:
         setting = _shared([part.setting for part in every])
-        title = _title(setting, _shared([part.assumptions for part in every]))
+        title = title_of(setting, _shared([part.assumptions for part in every]))
     axes = [*every[0].axes, ""]
     lettering = Lettering(
         title,

@@ -82,13 +82,13 @@ class Theorem:
             exceptions, rules = in_words(self._exceptions, "and"), in_words(self._rules, "and")
             text += f", in which, apart from {exceptions}, {rules}"
         notes = "; ".join([*self._equations(), *self._notes(bound is not None)])
-        return f"{text}; here {notes} {self._stamp}."
+        return f"{text}; here {notes} {self.stamp}."
 
     def text(self, bound: Decimal | None) -> str:
         """The sentence, or a list if that is too long to read."""
         if len(sentence := self.sentence(bound)) <= _LONG:
             return filled(f"PROVED: {sentence}")
-        headline = f"PROVED: {self._claim(bound)} that meets these assumptions {self._stamp}."
+        headline = f"PROVED: {self._claim(bound)} that meets these assumptions {self.stamp}."
         return f"{filled(headline)}\n\n{listed('Assumed', self.lines(bound is not None, False))}"
 
     def lines(self, with_objective: bool = True, with_setting: bool = True) -> list[str]:
@@ -101,15 +101,19 @@ class Theorem:
         return lines + self._number.definitions()
 
     @property
-    def _stamp(self) -> str:
+    def stamp(self) -> str:
         spins = f"spins {self._spins} only" if self._spins else "all spins"
         return f"({', '.join([RELEASE, *self._order, spins])})"
 
-    def _claim(self, bound: Decimal | None) -> str:
-        problem, origin = self.problem, self._origin
-        is_physical = origin and origin.is_group and problem.d.q == 1 and not self._spins
+    @property
+    def theory(self) -> str:
+        origin = self._origin
+        is_physical = origin and origin.is_group and self.problem.d.q == 1 and not self._spins
         noun = "CFT" if is_physical else "solution of the crossing equations"
-        theory = f"unitary {noun} in d = {self._number('d')}"
+        return f"unitary {noun} in d = {self._number('d')}"
+
+    def _claim(self, bound: Decimal | None) -> str:
+        problem, theory = self.problem, self.theory
         if bound is None:
             return f"there is no {theory}"
         return f"{problem.quantity.name} {problem.quantity.relation} {bound:f} in every {theory}"

@@ -122,3 +122,19 @@ def read_window(problem: Problem, vary: object) -> dict[str, tuple[fmpq, fmpq]]:
             raise InputError(f"the range of {name} must hold the start, {short_text(start)}")
         window[name] = low, high
     return window
+
+
+def read_box(problem: Problem, ranges: object, what: str) -> dict[str, tuple[fmpq, fmpq]]:
+    """The two ends of each name, for a region."""
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise InputError(f'{what} gives each name a range, as in {{"delta_phi": ("0.51", "0.55")}}')
+    box = {}
+    for name, stated in _by_name(problem, ranges).items():
+        if name == "order":
+            raise InputError("a region cannot vary order, which takes whole values only")
+        if stated is None:
+            raise InputError(f"{name} needs a range: give {name}=LOW:HIGH")
+        low, high = box[name] = _ends(name, _parts(name, stated, "LOW:HIGH"))
+        if low == high:
+            raise InputError(f"the range of {name} is empty: it needs two different ends")
+    return box

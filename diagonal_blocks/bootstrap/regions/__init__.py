@@ -1,0 +1,1 @@
+"""Covers a window of parameters with excluded boxes. Only ../box_checker/ proves anything."""
