@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from diagonal_blocks.bootstrap.searches.bisection import Bisection, bisect
     from diagonal_blocks.bootstrap.searches.extremal import Spectrum, spectrum
     from diagonal_blocks.bootstrap.searches.islands import Island, island
+    from diagonal_blocks.bootstrap.searches.navigator.journey import Navigation
+    from diagonal_blocks.bootstrap.searches.navigator.navigation import navigate
     from diagonal_blocks.bootstrap.searches.overlays import draw
     from diagonal_blocks.bootstrap.searches.scanning import Scan, scan
     from diagonal_blocks.bootstrap.searches.solving import solve
@@ -46,6 +48,7 @@ __all__ = [
     "F_plus",
     "Gap",
     "Island",
+    "Navigation",
     "Operator",
     "Problem",
     "Region",
@@ -63,6 +66,7 @@ __all__ = [
     "from_group",
     "island",
     "load_problem",
+    "navigate",
     "o_n",
     "read_functional",
     "region",
@@ -81,6 +85,7 @@ _LAZY = {
     "Certificate": "reports.report",
     "Check": "checker.checks",
     "Island": "searches.islands",
+    "Navigation": "searches.navigator.journey",
     "Region": "regions.region_result",
     "Scan": "searches.scanning",
     "Sdpb": "solvers.sdpb.installation",
@@ -88,11 +93,12 @@ _LAZY = {
     "Spectrum": "searches.extremal",
     "bisect": "searches.bisection",
     "certify": "sources",
-    "draw": "searches.overlays",
     "check_free_fields": "symmetry.free_fields",
+    "draw": "searches.overlays",
     "equations": "reports.crossing_equations",
     "from_group": "symmetry.building",
     "island": "searches.islands",
+    "navigate": "searches.navigator.navigation",
     "region": "regions.covering",
     "scan": "searches.scanning",
     "solve": "searches.solving",

@@ -11,6 +11,7 @@ from diagonal_blocks.bootstrap.pmp import program
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.errors import InputError
 from diagonal_blocks.formats import functional, sdpb_output
+from diagonal_blocks.formats.functional import Cover
 
 FUNCTIONAL = "functional.json"
 
@@ -51,11 +52,18 @@ def read_functional(path: str | os.PathLike[str], problem: Problem) -> tuple[fmp
     return tuple(vector) if complete else restore_functional(problem, vector)
 
 
-def load_solution(directory: str | os.PathLike[str]) -> tuple[Problem, tuple[fmpq, ...]]:
+def read_proof(path: str | os.PathLike[str], problem: Problem) -> tuple[fmpq, ...] | Cover:
+    """As `read_functional`, or the several functionals of a cover."""
+    file = Path(path).expanduser()
+    cover = functional.read_cover(file) if file.suffix.lower() == ".json" else None
+    return cover or read_functional(file, problem)
+
+
+def load_solution(directory: str | os.PathLike[str]) -> tuple[Problem, tuple[fmpq, ...] | Cover]:
     """The problem and the functional that ``solve`` left in a folder."""
     folder = Path(directory).expanduser()
     for name in RECORD, FUNCTIONAL:
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}: it is not the folder of a finished solve")
     problem = load_problem(folder / RECORD)
-    return problem, read_functional(folder / FUNCTIONAL, problem)
+    return problem, read_proof(folder / FUNCTIONAL, problem)

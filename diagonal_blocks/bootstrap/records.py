@@ -26,7 +26,13 @@ DAMAGE = (AttributeError, KeyError, TypeError, ValueError)  # what a damaged rec
 _KEYS = ("d", "order", "spins", "gaps", "operators", "objective", "normalization")
 _SETTINGS = ("tolerance", "poles", "prec", "margin", "direction")
 # Version 1 has no such keys, so they are left out where they have these values.
-_UNSTATED = {"spins": None, "twist": None, "direction": "upper", "isolate_externals": False}
+_UNSTATED = {
+    "spins": None,
+    "twist": None,
+    "direction": "upper",
+    "isolate_externals": False,
+    "unique_externals": False,
+}
 
 
 def _plain(value: object, spell: Callable[[str], str]) -> Any:
@@ -104,14 +110,17 @@ def _sector(record: Mapping[str, Any], spelling: Mapping[str, str]) -> Sector:
 
 def _as_written(record: Mapping[str, Any], spelling: Mapping[str, str]) -> System:
     """The system of the stored equations."""
-    if not isinstance(flag := record.get("isolate_externals", False), bool):
-        raise InputError(f"isolate_externals is true or false, not {flag!r}")
+    for key in "isolate_externals", "unique_externals":
+        if not isinstance(record.get(key, False), bool):
+            raise InputError(f"{key} is true or false, not {record[key]!r}")
+    unique = record.get("unique_externals", False)
     return System(
         [_sector(sector, spelling) for sector in record["sectors"]],
         identity=Operator(**record["identity"]),
         name="custom" if "kind" in record else record["name"],
         parameters=record.get("parameters"),
-        _isolate_externals=flag,
+        _isolate_externals=unique or record.get("isolate_externals", False),
+        _unique_externals=unique,
     )
 
 
@@ -143,8 +152,9 @@ def problem_from_record(record: Mapping[str, Any]) -> Problem:
         if isinstance(record[role], Mapping):
             arguments[role] = Operator(**record[role])
     if "kind" in stored:
-        flag = {"isolate_externals": written.isolate_externals}
-        system = _of_kind(stored["kind"], stored["arguments"] | stored["parameters"] | flag)
+        system = _of_kind(
+            stored["kind"], stored["arguments"] | stored["parameters"] | written._flags
+        )
         problem = Problem(system, **arguments)
         if (problem.system.sectors, problem.system.identity) == (written.sectors, written.identity):
             return problem

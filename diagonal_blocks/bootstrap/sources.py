@@ -9,7 +9,8 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import integer, rational
 from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_functional
+from diagonal_blocks.bootstrap.covers import prove_cover
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, load_solution, read_proof
 from diagonal_blocks.bootstrap.model.assumptions import SpinSet, read_spins
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.pmp.writer import SUFFIXES
@@ -18,6 +19,7 @@ from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.allowed_json import ALLOWED, UNBOUNDED, read_allowed
+from diagonal_blocks.formats.functional import Cover, cover_from_record
 from diagonal_blocks.formats.problem_record import read_record
 from diagonal_blocks.limits import MAX_SPIN
 from diagonal_blocks.runs.engine import Engine, RunOptions
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 # A problem, a functional, and the spins that a saved certificate had checked.
-Given = tuple[Problem, tuple[fmpq, ...], SpinSet]
+Given = tuple[Problem, tuple[fmpq, ...] | Cover, SpinSet]
 
 _NO_SPINS = SpinSet(frozenset(), None)
 
@@ -96,6 +98,8 @@ def certify(
         check = recheck_region if is_region(folder) else recheck
         return check(folder, spins, engine or Engine())
     problem, alpha, earlier = read_source(source, functional)
+    if isinstance(alpha, Cover):
+        return prove_cover(problem, alpha, engine, spins, [earlier])
     return prove(problem, alpha, engine, None, spins, [earlier])
 
 
@@ -130,9 +134,9 @@ def read_source(
     return problem, _alpha(problem, functional), _NO_SPINS
 
 
-def _alpha(problem: Problem, functional: PathLike | Iterable[object]) -> tuple[fmpq, ...]:
+def _alpha(problem: Problem, functional: PathLike | Iterable[object]) -> tuple[fmpq, ...] | Cover:
     if isinstance(functional, str | os.PathLike):
-        return read_functional(functional, problem)
+        return read_proof(functional, problem)
     if not isinstance(functional, Iterable):
         raise InputError(f"a functional is a path or a list of numbers, not {functional!r}")
     alpha = tuple(rational(value, f"alpha[{k}]") for k, value in enumerate(functional))
@@ -168,13 +172,14 @@ def _is_certificate(path: Path) -> bool:
 def _saved(path: Path, functional: PathLike | Iterable[object] | None) -> Given:
     """Only the question is read from a certificate, never its verdicts."""
     record = read_record(path, "certificate")
-    if functional is None and not isinstance(record.get("alpha"), list):
+    cover = cover_from_record(record, path) if functional is None and "cells" in record else None
+    if functional is None and not (cover or isinstance(record.get("alpha"), list)):
         raise InputError(f'{path} has no list "alpha", as in release 0.1: give the functional too')
     try:
         problem, spins = problem_from_record(record["problem"]), _saved_spins(record)
         return (
             problem,
-            _alpha(problem, record["alpha"] if functional is None else functional),
+            cover or _alpha(problem, record["alpha"] if functional is None else functional),
             spins,
         )
     except BlockError as error:

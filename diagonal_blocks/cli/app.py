@@ -32,6 +32,7 @@ COMMANDS = {
     "scan": "scan",
     "island": "island",
     "region": "region",
+    "navigate": "navigate",
     "draw": "draw",
     "certify": "certify",
     "spectrum": "spectrum",

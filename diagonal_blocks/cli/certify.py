@@ -37,7 +37,9 @@ def certify(
     ] = False,
     plot: Annotated[
         Path | None,
-        typer.Option("--plot", metavar="FILE", help="Draw the functional or region: .png, .pdf, .svg."),
+        typer.Option(
+            "--plot", metavar="FILE", help="Draw the functional or region: .png, .pdf, .svg."
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
     jobs: Jobs = None,

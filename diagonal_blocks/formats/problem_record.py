@@ -9,7 +9,7 @@ from diagonal_blocks.errors import InputError
 from diagonal_blocks.files import atomic_writer, read_text
 
 VERSION = 1
-_NEWEST = {"problem": 3}
+_NEWEST = {"problem": 3, "functional": 2, "certificate": 2}
 
 
 class Record(dict[str, Any]):

@@ -29,7 +29,8 @@ _SYSTEMS = {
     "z2-mixed": (("delta_sigma", "delta_epsilon"), ()),
     "group": (("group",), ("n",)),
 }
-_HOMES = {"isolate_externals": "[system]", "direction": "[objective]", "twist": "a [[gap]]"}
+_FLAGS = ("isolate_externals", "unique_externals")
+_HOMES = dict.fromkeys(_FLAGS, "[system]") | {"direction": "[objective]", "twist": "a [[gap]]"}
 # Characters that word processors and web pages put in place of plain ones.
 _PLAIN = str.maketrans("“”‘’\u00a0\u202f\u2009", "\"\"''   ", "\u200b\x1a")
 _BARE_VALUE = re.compile(r"""(\s*[\w-]+\s*=\s*)([^\s"'\[{#=][^"'#=]*?)\s*(#.*)?""")
@@ -104,15 +105,18 @@ def _as_list(value: object) -> list[object]:
 
 
 def _table_of_kind(
-    value: object, where: str, kinds: Mapping[str, tuple[tuple[str, ...], ...]], common: str
+    value: object,
+    where: str,
+    kinds: Mapping[str, tuple[tuple[str, ...], ...]],
+    common: Collection[str],
 ) -> dict[str, Any]:
-    """A table whose ``kind`` says which keys it has, besides the ``common`` optional one."""
+    """A table whose ``kind`` says which keys it has, besides the ``common`` optional ones."""
     every_key = sorted({key for lists in kinds.values() for keys in lists for key in keys})
-    typed = str(_table(value, where, ["kind"], [*every_key, common])["kind"])
+    typed = str(_table(value, where, ["kind"], [*every_key, *common])["kind"])
     if (kind := re.sub("[ _]", "-", typed.strip().lower())) not in kinds:
         raise _unknown("kind", typed, kinds, where)
     required, optional = kinds[kind]
-    table = _table(value, f"{where} of kind {kind}", ["kind", *required], [*optional, common])
+    table = _table(value, f"{where} of kind {kind}", ["kind", *required], [*optional, *common])
     return table | {"kind": kind}
 
 
@@ -142,8 +146,8 @@ def _document(text: str) -> dict[str, Any]:
     optional = (*_SETTINGS, *_LISTS, "objective", "parameters", "external")
     document = _table(_parse(text), "at the top of the file", _REQUIRED, optional)
     for name, kinds, common in (
-        ("system", _SYSTEMS, "isolate_externals"),
-        ("objective", _OBJECTIVES, "direction"),
+        ("system", _SYSTEMS, _FLAGS),
+        ("objective", _OBJECTIVES, ("direction",)),
     ):
         if name in document:
             document[name] = _table_of_kind(document[name], f"in [{name}]", kinds, common)

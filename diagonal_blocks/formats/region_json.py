@@ -71,7 +71,9 @@ def tile_paths(folder: Path) -> list[Path]:
 def read_tile(path: Path) -> Tile:
     with _reading(path, "box") as record:
         if "alpha" not in record:
-            return Tile(_ends(record["box"]), None, str(record["reason"]), record["allowed"] is True)
+            return Tile(
+                _ends(record["box"]), None, str(record["reason"]), record["allowed"] is True
+            )
         return Tile(_ends(record["box"]), tuple(rational(x, "alpha") for x in record["alpha"]))
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 MAX_BITS = 6000
 _BATCH = 128  # operators in one task
 
-Cause = Literal["objective", "weight", "not admitted", "unknowns", "negative", "singular"]
+Cause = Literal["objective", "weight", "not admitted", "unknowns", "negative", "singular", "copies"]
 
 
 class Refusal(NamedTuple):
@@ -57,6 +57,9 @@ def check_solution(
         return Refusal("objective")
     if not all(arb(each.weight) > 0 for each in operators):
         return Refusal("weight")
+    unique = [each.solved for each in operators if is_unique(instance, each)]
+    if len(unique) > 1 or (instance.coefficient and any(unique)):
+        return Refusal("copies")
     terms = [Summand(instance.identity.exchanges, [fmpq(0 if homogeneous else 1)])]
     for k, each in enumerate(operators):
         if not (exchanges := _admitted(instance, each)):
@@ -89,6 +92,11 @@ def condition_of(instance: Instance, listed: "Contribution") -> Condition | None
         return instance.condition(ConditionId(listed.kind, listed.sector, listed.spin))
     found = instance.condition(ConditionId(listed.kind, number=listed.number))
     return None if found is instance.identity else found
+
+
+def is_unique(instance: Instance, listed: "Contribution") -> bool:
+    """Whether it stands for the external operators, and those may occur only once."""
+    return ConditionId(listed.kind, number=listed.number) == instance.unique
 
 
 def _admitted(instance: Instance, listed: "Contribution") -> Sequence[Exchange]:

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 from diagonal_blocks.arithmetic.balls import ball_json, precision
 from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Exchange
 
-Role = Literal["identity", "objective", "operator", "interval", "continuum", "tail"]
+Role = Literal["identity", "objective", "operator", "interval", "continuum", "tail", "cover"]
 Status = Literal["proved", "violated", "undecided"]
 
 
@@ -19,7 +19,8 @@ class Check:
     For the ``role`` ``"continuum"`` the claim covers every Δ from ``delta`` up (above it, if
     ``pole``), and ``at`` is where it fails or stays in doubt. An ``"interval"`` ends at ``high``.
     A ``"tail"`` is the continua of ``spin``, ``spin`` + 2 and so on, from the same twist up. For
-    ``"identity"``, ``"objective"`` and ``"operator"`` it concerns ``delta`` alone. In a violation
+    ``"identity"``, ``"objective"`` and ``"operator"`` it concerns ``delta`` alone, and a
+    ``"cover"`` says that several functionals leave unique operators no direction. In a violation
     ``value`` is a negative ball around α·V, or around the determinant of its ``rows``.
 
     >>> from diagonal_blocks.bootstrap import Problem, certify, single

@@ -60,11 +60,15 @@ class Claims:
                 matrices.append(arb_mat(at_point(functional.d, forms, each, bits)))
         return sum(matrices[1:], matrices[0]).tolist()
 
-    def value(self, point: Condition) -> arb:
-        """α on an operator with one OPE coefficient, to all the digits of a bound."""
+    def matrix(self, point: Condition) -> list[list[arb]]:
+        """α on a point, to all the digits of a bound."""
         bits = min(self.last_bits + 2 * GUARD_BITS, MAX_BITS)
         with precision(bits + GUARD_BITS):
-            return self._matrix(point.exchanges, bits)[0][0]
+            return self._matrix(point.exchanges, bits)
+
+    def value(self, point: Condition) -> arb:
+        """The same with one OPE coefficient."""
+        return self.matrix(point)[0][0]
 
     def check(self, condition: Condition) -> Check:
         """The claim that α is positive semidefinite at a point, or on an interval or half-line."""

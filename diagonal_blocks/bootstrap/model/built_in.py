@@ -36,21 +36,28 @@ def positive(value: object, name: str) -> Value:
     return number
 
 
+def _flag(value: object, name: str) -> bool:
+    if (text := str(value).strip().lower()) not in ("true", "false"):
+        raise InputError(f"{name} is true or false, not {value!r}")
+    return text == "true"
+
+
 def known_system(
     sectors: Sequence[Sector],
     identity: Operator,
     origin: Origin,
     parameters: Mapping[str, object],
     isolate_externals: object,
+    unique_externals: object = False,
 ) -> System:
     """A system with an origin, whose parameters are all positive."""
-    flag = str(isolate_externals).strip().lower()
-    if flag not in ("true", "false"):
-        raise InputError(f"isolate_externals is true or false, not {isolate_externals!r}")
+    unique = _flag(unique_externals, "unique_externals")
+    isolate = _flag(isolate_externals, "isolate_externals") or unique
     title = origin.symmetry if origin.arguments else origin.kind
-    if flag == "true" and not origin.exchanged:
+    if isolate and not origin.exchanged:
+        key = "unique_externals" if unique else "isolate_externals"
         raise InputError(
-            "isolate_externals is for z2-mixed and other systems that exchange an external "
+            f"{key} is for z2-mixed and other systems that exchange an external "
             f"operator: in {title} the symmetry keeps them out of every sector"
         )
     values = {name: positive(value, name) for name, value in parameters.items()}
@@ -61,11 +68,14 @@ def known_system(
         name=f"{title} with {listed}",
         parameters=values,
         _origin=origin,
-        _isolate_externals=flag == "true",
+        _isolate_externals=isolate,
+        _unique_externals=unique,
     )
 
 
-def single(delta_phi: object, *, isolate_externals: bool = False) -> System:
+def single(
+    delta_phi: object, *, isolate_externals: bool = False, unique_externals: bool = False
+) -> System:
     """⟨φφφφ⟩ for one real scalar. Its sector is ``even``.
 
     >>> [sector.name for sector in single("0.5181489").sectors]
@@ -80,10 +90,14 @@ def single(delta_phi: object, *, isolate_externals: bool = False) -> System:
         charges={CENTRAL_CHARGE: central_charge("even", [_PHI])},
     )
     identity = Operator("even", 0, 0)
-    return known_system([even], identity, origin, {_PHI: delta_phi}, isolate_externals)
+    return known_system(
+        [even], identity, origin, {_PHI: delta_phi}, isolate_externals, unique_externals
+    )
 
 
-def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> System:
+def o_n(
+    n: object, delta_phi: object, *, isolate_externals: bool = False, unique_externals: bool = False
+) -> System:
     """⟨φᵢφⱼφₖφₗ⟩ for a vector of O(N), as in arXiv:1307.6856.
 
     >>> [sector.name for sector in o_n(3, "0.519").sectors]
@@ -118,16 +132,23 @@ def o_n(n: object, delta_phi: object, *, isolate_externals: bool = False) -> Sys
         "for an antisymmetric one, with d_ij Kronecker's symbol",
     )
     identity = Operator("singlet", 0, 0)
-    return known_system(sectors, identity, origin, {"n": rank, _PHI: delta_phi}, isolate_externals)
+    return known_system(
+        sectors, identity, origin, {"n": rank, _PHI: delta_phi}, isolate_externals, unique_externals
+    )
 
 
 def z2_mixed(
-    delta_sigma: object, delta_epsilon: object, *, isolate_externals: bool = False
+    delta_sigma: object,
+    delta_epsilon: object,
+    *,
+    isolate_externals: bool = False,
+    unique_externals: bool = False,
 ) -> System:
     """⟨σσσσ⟩, ⟨σσεε⟩ and ⟨εεεε⟩ for a ℤ₂-odd σ and an even ε, as in arXiv:1406.4858.
 
     An ``even`` operator has the OPE coefficients (λ_σσO, λ_εεO), an ``odd`` one has λ_σεO.
     With ``isolate_externals``, σ and ε are isolated operators, and λ_σσε = λ_σεσ.
+    ``unique_externals`` adds that no other operator has the sector, spin and dimension of either.
 
     >>> [sector.size for sector in z2_mixed("0.518", "1.412").sectors]
     [2, 1]
@@ -161,7 +182,7 @@ def z2_mixed(
         ties="lambda_sigma_sigma_epsilon = lambda_sigma_epsilon_sigma",
     )
     identity, values = Operator("even", 0, 0, ope=[1, 1]), {s: delta_sigma, e: delta_epsilon}
-    return known_system(sectors, identity, origin, values, isolate_externals)
+    return known_system(sectors, identity, origin, values, isolate_externals, unique_externals)
 
 
 KINDS: dict[str, Callable[..., System]] = {"single": single, "o(n)": o_n, "z2-mixed": z2_mixed}
@@ -181,6 +202,6 @@ def adopted(system: System) -> System:
         with suppress(BlockError, TypeError):
             pairs = (item.partition(" = ") for item in listed.split(", "))
             values = {name: rational(text, name) for name, _, text in pairs}
-            built = KINDS[kind](**values, isolate_externals=system.isolate_externals)
+            built = KINDS[kind](**values, **system._flags)
             return built if built == system else system
     return system

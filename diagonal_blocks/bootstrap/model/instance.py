@@ -73,7 +73,11 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """With a `target`, `sign` is 1 to bound its μ² from above and -1 to bound it from below."""
+    """With a `target`, `sign` is 1 to bound its μ² from above and -1 to bound it from below.
+
+    The condition named `unique` occurs with one μ only. With a `coefficient` C there is no target,
+    and `sign` is for a bound on the |Cμ|² of that condition.
+    """
 
     d: fmpq
     order: int
@@ -82,6 +86,8 @@ class Instance:
     target: Condition | None
     sign: int
     conditions: tuple[Condition, ...]
+    unique: ConditionId | None = None
+    coefficient: Ope = ()
 
     @cached_property
     def _by_id(self) -> dict[ConditionId, Condition]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.system import System
@@ -48,6 +48,15 @@ def with_externals(
             externals = _restricted(system, externals, place, fmpq_mat(list(map(list, each.ope))))
     group = tuple(each for each in externals if each.ope is None or any(map(any, each.ope)))
     return (group, *rest) if group else tuple(rest)
+
+
+def coefficient_of(system: System, group: Group, target: Operator) -> tuple[tuple[fmpq, ...], ...]:
+    """The C for which |Cμ|² is the square of the entry of λ that the target's `ope` picks.
+
+    A group holds an operator several times if a factor in its λ is not rational.
+    """
+    row = [any(each) for each in system.ope_matrix(target)].index(True)
+    return tuple(system.ope_matrix(each)[row] for each in group if same_place(each, target))
 
 
 def _restricted(system: System, externals: Group, place: int, ratios: fmpq_mat) -> Group:

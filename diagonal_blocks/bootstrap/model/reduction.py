@@ -11,6 +11,7 @@ from diagonal_blocks.bootstrap.model.instance import (
     Instance,
     Shape,
 )
+from diagonal_blocks.bootstrap.model.isolation import coefficient_of
 from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.statement import Statement
 from diagonal_blocks.bootstrap.model.system import System
@@ -49,14 +50,18 @@ def _reduced(problem: Statement, further: Sequence[SpinSet]) -> Instance:
         start = exchange(system, Operator(sector, spin, low, ope))._replace(is_identity=False)
         conditions.append(Condition(ConditionId("interval", number=k), "interval", (start,), high))
     conditions += sorted(_continua(problem, further), key=lambda each: each.shape == "tail")
+    target, tied = problem.target, problem._unique
+    coefficient = coefficient_of(system, tied, problem.unit) if problem._bounds_unique else ()
     return Instance(
         d=problem.d,
         order=problem.order,
         components=problem.components,
         identity=point("identity", [system.identity]),
-        target=None if problem.target is None else point("objective", [problem.target]),
+        target=None if target is None or coefficient else point("objective", [target]),
         sign=1 if problem.direction == "upper" else -1,
         conditions=tuple(conditions),
+        unique=conditions[0].id if coefficient or (tied and conditions[0].size > 1) else None,
+        coefficient=coefficient,
     )
 
 

@@ -88,7 +88,7 @@ class Statement:
         """What a bound on the λ² of `target` is reported as."""
         if charge := self._charge:
             return objectives.inverse(charge.name, evaluate(charge.numerator, self._names))
-        return objectives.coefficient(self.target, self.direction)
+        return objectives.coefficient(None if self._bounds_unique else self.target, self.direction)
 
     @cached_property
     def unit(self) -> Operator:
@@ -129,15 +129,30 @@ class Statement:
         target = self.target
         return target is not None and any(isolation.same_place(target, x) for x in self._externals)
 
+    @property
+    def _bounds_unique(self) -> bool:
+        """Whether the objective is an OPE coefficient among unique external operators."""
+        return self.system.unique_externals and self._objective_is_external
+
+    @cached_property
+    def _unique(self) -> Group:
+        """The first of `isolated`, if it holds the externals and occurs only once."""
+        first = self.isolated[0] if self.system.unique_externals and self.isolated else ()
+        return (
+            first
+            if any(isolation.same_place(first[0], x) for x in self._externals if first)
+            else ()
+        )
+
     @cached_property
     def isolated(self) -> tuple[Group, ...]:
         """The groups of operators of one exact dimension on which a functional is non-negative."""
         groups = self._listed
         if self._externals:
             # Positivity on the sum of the externals says nothing about the share of one.
-            tied = not self._objective_is_external
+            tied = self.system.unique_externals or not self._objective_is_external
             groups = isolation.with_externals(groups, self.system, self._externals, tied)
-        if self.direction == "lower":
+        if self.direction == "lower" and not self._bounds_unique:
             groups = tuple(group for group in groups if not isolation.is_target(group, self.unit))
         return tuple(dict.fromkeys(groups))
 

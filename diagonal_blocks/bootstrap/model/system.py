@@ -44,6 +44,7 @@ class System:
     identity: Operator
     name: str
     isolate_externals: bool = False
+    unique_externals: bool = False
     origin: Origin | None = field(default=None, compare=False)
     definitions: Definitions = field(default=(), compare=False)
     template: tuple[Sector, ...] = field(default=(), compare=False)  # the sectors, if with names
@@ -57,6 +58,7 @@ class System:
         parameters: Mapping[str, object] | None = None,
         _origin: Origin | None = None,
         _isolate_externals: bool = False,
+        _unique_externals: bool = False,
     ) -> None:
         sectors = tuple(sectors)
         _check_shapes(sectors)
@@ -68,6 +70,7 @@ class System:
             sectors=sectors,
             name=str(name),
             isolate_externals=_isolate_externals,
+            unique_externals=_unique_externals,
             origin=_origin,
             definitions=read_definitions(parameters),
             template=sectors * has_names,
@@ -111,9 +114,17 @@ class System:
         if self.origin is None:
             (bound := copy(self))._bind(values)
             return bound
-        flag, arguments = self.isolate_externals, self.origin.arguments
-        built: System = self.origin.build(**arguments, **own, isolate_externals=flag)
+        built: System = self.origin.build(**self.origin.arguments, **own, **self._flags)
         return built._defined(self.definitions)
+
+    @property
+    def _flags(self) -> dict[str, bool]:
+        """What is assumed of the external operators, as arguments of `Origin.build`."""
+        return {
+            "unique_externals" if self.unique_externals else "isolate_externals": (
+                self.isolate_externals
+            )
+        }
 
     def _defined(self, definitions: Definitions) -> "System":
         """A copy with other definitions, whose equations follow them in a problem."""
@@ -134,7 +145,8 @@ class System:
     @property
     def title(self) -> str:
         """The name as it is displayed."""
-        return self.name + ", externals isolated" * self.isolate_externals
+        assumed = "unique" if self.unique_externals else "isolated"
+        return self.name + f", externals {assumed}" * self.isolate_externals
 
     def sector(self, name: str) -> Sector:
         """The sector of this name, in any letter case unless two sectors differ only in that."""

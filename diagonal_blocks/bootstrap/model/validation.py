@@ -1,13 +1,14 @@
 """The refusal of a statement that has no meaning, and doubts about one that has."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 from flint import fmpq
 
 from diagonal_blocks import limits
 from diagonal_blocks.arithmetic.numbers import short_text
 from diagonal_blocks.bootstrap.model.assumptions import Gap, Interval
-from diagonal_blocks.bootstrap.model.isolation import same_place
+from diagonal_blocks.bootstrap.model.isolation import coefficient_of, same_place
 from diagonal_blocks.bootstrap.model.operator import Operator
 from diagonal_blocks.bootstrap.model.sector import Sector
 from diagonal_blocks.bootstrap.model.statement import Statement
@@ -19,6 +20,8 @@ from diagonal_blocks.errors import InputError, LimitError
 def validate(stated: Statement) -> None:
     _check_gaps(stated)
     _check_operators(stated)
+    if stated.system.unique_externals:
+        _check_unique(stated)
     _check_question(stated)
 
 
@@ -105,6 +108,29 @@ def _check_operators(stated: Statement) -> None:
             )
 
 
+def _check_unique(stated: Statement) -> None:
+    named = stated.system.origin.exchanged if stated.system.origin else ()
+    for (one, here), (other, there) in combinations(zip(named, stated._externals, strict=True), 2):
+        if one.delta != other.delta and same_place(here, there):
+            raise InputError(f"two external operators in one place ({here}) are not unique")
+    others = [each for group in stated.isolated[bool(stated._unique) :] for each in group]
+    for each in others + [stated.unit] * (stated.target is None):
+        if any(same_place(each, external) for external in stated._externals):
+            raise InputError(
+                f"unique_externals admits no second operator in the place of an external ({each})"
+            )
+    if not stated._bounds_unique:
+        return
+    size = len(stated.system.ope_matrix(stated.unit))
+    if sorted(stated.system.ope_matrix(stated.unit)) != [(0,)] * (size - 1) + [(1,)]:
+        raise InputError(
+            f"the objective ({stated.unit}) is a unique external operator, so its ope picks one of "
+            f"its coefficients, as in ope = {[0] * (size - 1) + [1]}. An [[operator]] fixes ratios"
+        )
+    if not any(map(any, coefficient_of(stated.system, stated._unique, stated.unit))):
+        raise InputError("the objective is an OPE coefficient that the problem sets to zero")
+
+
 def _check_question(stated: Statement) -> None:
     if stated.objective is not None and stated.normalization is not None:
         raise InputError("an objective is its own normalization: give only one of the two")
@@ -136,13 +162,20 @@ def _require_isolated(stated: Statement, target: Operator) -> None:
 def doubts(stated: Statement) -> Iterator[str]:
     """What has a meaning, and is probably not what was meant."""
     yield from externals_below_unitarity(stated)
-    if stated._objective_is_external:
+    for each in crowded_externals(stated):
+        yield (
+            f"no gap separates the unique external operator ({each}) from others, which may lie "
+            "arbitrarily near it: its uniqueness then restricts little"
+        )
+    if stated._objective_is_external and not stated._bounds_unique:
         yield (
             "the objective is an external operator, so isolate_externals does not tie its OPE "
-            "coefficient to the other's: the bound holds, but may not be the best"
+            "coefficient to the other's: the bound holds, but may not be the best. With "
+            "unique_externals they are tied"
         )
     shared = (each for group in stated.isolated if len(group) > 1 for each in group)
-    if stated.target and any(same_place(stated.target, each) for each in shared):
+    is_apart = stated.target and not stated._bounds_unique
+    if is_apart and any(same_place(stated.unit, each) for each in shared):
         yield (
             "a group has a member in the objective's place: the bound does not count that "
             "member's share of the coefficient"
@@ -158,6 +191,19 @@ def doubts(stated: Statement) -> Iterator[str]:
             f"normalization admits its operator ({unit}) into the spectrum, though it lies below "
             "the gap: the verdict is about the spectrum with that operator"
         )
+
+
+def crowded_externals(stated: Statement) -> list[Operator]:
+    """The unique externals that a continuum or an interval reaches."""
+    return [
+        each
+        for each in stated._externals * stated.system.unique_externals
+        if each.delta >= stated.threshold(each.sector, each.spin)
+        or any(
+            (sector, spin) == (each.sector, each.spin) and low <= each.delta <= high
+            for sector, spin, low, high, _ in stated.intervals
+        )
+    ]
 
 
 def externals_below_unitarity(stated: Statement) -> list[str]:

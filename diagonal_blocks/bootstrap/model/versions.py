@@ -28,6 +28,7 @@ def record_version(stated: Statement, has_parameters: bool) -> int:
     if (
         has_parameters
         or is_new
+        or system.unique_externals
         or stated.objective == CURRENT_CENTRAL_CHARGE
         or any(isinstance(value, str) for value in numbers)
         or not all(re.fullmatch(r"d|delta_\w+", name) for name in names)

@@ -11,6 +11,7 @@ from flint import arb, arb_poly
 
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.pmp import program, sampling, spin_ladder
 from diagonal_blocks.bootstrap.pmp.program import PositiveMatrix, Vector, decimals
 from diagonal_blocks.bootstrap.records import RECORD, problem_record
@@ -94,6 +95,15 @@ class _Layout:
         return {self.file_name(name, spin): self.text(each) for name, each in matrices.items()}
 
 
+def require_one_program(problem: Problem) -> None:
+    if instance_of(problem).unique is not None:
+        raise InputError(
+            "unique_externals needs a semidefinite program for each direction of the externals' "
+            "OPE coefficients, which only the built-in solver searches. For SDPB, fix their ratios "
+            "with the ope of an [[operator]], or use isolate_externals"
+        )
+
+
 def _write(path: Path, text: str) -> None:
     with atomic_writer(path) as stream:
         stream.write(text)
@@ -168,6 +178,7 @@ def write_program(
     problem: Problem, path: Path, engine: Engine, ladder: tuple[int, ...] | None = None
 ) -> Path:
     """`ladder` replaces the default choice of spins for a problem that has them all."""
+    require_one_program(problem)
     record, beside = problem_record(problem), Path(f"{path}.{RECORD}")
     _check_destination(path, beside, record)
     if len(problem.components) < 2:

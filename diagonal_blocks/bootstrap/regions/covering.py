@@ -83,8 +83,6 @@ def region(
     return found
 
 
-
-
 def _window(problem: Problem, vary: object) -> Bounds:
     """Whatever the checker or the solver refuses is refused before any work."""
     window = read_box(problem, vary, "vary")

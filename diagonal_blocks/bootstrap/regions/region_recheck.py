@@ -46,7 +46,9 @@ def recheck_region(folder: Path, spins: object, engine: Engine) -> Region:
 
 
 def _is_box(box: Bounds, problem: Problem) -> bool:
-    return bool(box) and all(x in problem.parameters and low < high for x, (low, high) in box.items())
+    return bool(box) and all(
+        x in problem.parameters and low < high for x, (low, high) in box.items()
+    )
 
 
 def box_fault(problem: Problem, window: Bounds, tile: Tile) -> str | None:

@@ -81,7 +81,9 @@ class Region:
         inside = [tile for tile in tiles if overlaps(window, tile.ends)]
         inside.sort(key=lambda tile: [tile.ends[name] for name in window])
         boxes = tuple({x: tile.ends[x] for x in window} for tile in inside if tile.alpha)
-        return Region(problem, window, boxes, folder, faults, tuple(x for x in inside if not x.alpha))
+        return Region(
+            problem, window, boxes, folder, faults, tuple(x for x in inside if not x.alpha)
+        )
 
     @property
     def remaining(self) -> Bounds | None:
@@ -181,7 +183,9 @@ class Region:
         )
 
     def __repr__(self) -> str:
-        return "\n\n".join([filled(self._headline), listed(*self._list), listed("Boxes", self._notes)])
+        return "\n\n".join(
+            [filled(self._headline), listed(*self._list), listed("Boxes", self._notes)]
+        )
 
     def _repr_html_(self) -> str:
         title, lines = self._list

@@ -6,7 +6,13 @@ from flint import fmpq
 
 from diagonal_blocks.bootstrap.box_checker.hulls import Place
 from diagonal_blocks.bootstrap.box_checker.parametric import Demand, Matrix, Member, Parametric
-from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Entry, Exchange, Instance
+from diagonal_blocks.bootstrap.model.instance import (
+    Condition,
+    ConditionId,
+    Entry,
+    Exchange,
+    Instance,
+)
 from diagonal_blocks.bootstrap.model.terms import Combination, Term
 from diagonal_blocks.conventions.parameters import unitarity_bound
 
@@ -62,7 +68,9 @@ class Sites:
                 conditions.append(condition._replace(id=at_site(demand.id, site)))
         identity, *others = conditions
         identity = identity._replace(id=ConditionId("identity"))
-        return Instance(problem.d, problem.order, problem.components, identity, None, 1, tuple(others))
+        return Instance(
+            problem.d, problem.order, problem.components, identity, None, 1, tuple(others)
+        )
 
 
 def at_site(key: ConditionId, site: int) -> ConditionId:
@@ -72,6 +80,8 @@ def at_site(key: ConditionId, site: int) -> ConditionId:
 
 
 def _moves(point: Demand) -> bool:
-    summands = (x for each in point.members for entry in each.matrix.entries.values() for x in entry)
+    summands = (
+        x for each in point.members for entry in each.matrix.entries.values() for x in entry
+    )
     numbers = [*(each.delta for each in point.members), *(x.coefficient for x in summands)]
     return not all(number.is_constant() for number in numbers)

@@ -9,6 +9,7 @@ from diagonal_blocks.arithmetic.numbers import exact_text
 from diagonal_blocks.bootstrap.checker.allowed import MAX_BITS, Refusal
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import problem_record
+from diagonal_blocks.bootstrap.reports import uniqueness
 from diagonal_blocks.bootstrap.reports.theorem import RELEASE, assumptions, filled, listed
 from diagonal_blocks.display.notebook import summary_html
 from diagonal_blocks.formats.allowed_json import Contribution, contribution_record
@@ -64,7 +65,9 @@ class AllowedCertificate:
         else:
             value = f"{self.problem.quantity.name} = {self.attained:f}"
             meaning = f" and {value}. So no functional of order {order} gives a stronger bound."
-        if self.problem.system.isolate_externals:
+        if self.problem.system.unique_externals:
+            caveat += f" In the solution, {uniqueness.solution_text(self.problem, self.operators)}."
+        elif self.problem.system.isolate_externals:
             caveat += (
                 " The solution may hold several copies of an external operator, with different "
                 "ratios of OPE coefficients."
@@ -105,6 +108,8 @@ def refusal_text(refusal: Refusal, operators: Sequence[Contribution]) -> str:
     unknowns = sum(each.solved for each in operators)
     return {
         "objective": "a solution lists the objective once, with a fixed weight, if there is one",
+        "copies": "unique external operators are listed once, and with a fixed weight if the "
+        "objective is among their coefficients",
         "weight": "a listed weight is not positive",
         "unknowns": f"{unknowns} weights are to be solved for, from {number} equations",
         "singular": "the equations are singular for these operators, or too nearly so for "

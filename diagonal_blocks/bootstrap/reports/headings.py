@@ -173,7 +173,10 @@ class Heading:
 
     def _ties(self) -> Iterator[str]:
         problem, ties = self._problem, self._origin.ties if self._origin else ""
-        if ties and problem.system.isolate_externals and not problem._objective_is_external:
+        is_tied = problem.system.unique_externals or not problem._objective_is_external
+        if problem.system.unique_externals:
+            yield "the external operators are unique"
+        if ties and problem.system.isolate_externals and is_tied:
             if match := re.fullmatch(r"(lambda_\w+) = (lambda_\w+)", ties):
                 yield relation(_coefficient(match[1]), "=", _coefficient(match[2]))
             else:

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
@@ -16,16 +16,26 @@ from diagonal_blocks.bootstrap.model.built_in import KINDS
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.system import System
 from diagonal_blocks.bootstrap.records import problem_record
-from diagonal_blocks.bootstrap.reports import wording
+from diagonal_blocks.bootstrap.reports import uniqueness, wording
 from diagonal_blocks.bootstrap.reports.drawing import curve
 from diagonal_blocks.bootstrap.reports.theorem import Theorem, filled
 from diagonal_blocks.display.notebook import Tone, summary_html
+from diagonal_blocks.errors import InputError
+from diagonal_blocks.formats.functional import Cover, cover_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = {"format": "diagonal-blocks certificate", "version": 1}
 _MANY_CHECKS = 100
+
+
+class CheckedCover(NamedTuple):
+    """The checks of each functional on its own, and the corners of a cell that is not covered."""
+
+    cover: Cover
+    members: tuple["Certificate", ...]
+    hole: list[list[fmpq]] | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +45,7 @@ class Certificate:
     ``proved`` is true when every one of ``checks`` is. If the problem has an objective, ``bound``
     is then the proved bound on ``problem.quantity``, or None if the functional ``alpha`` excludes
     the spectrum outright. ``spins`` were checked one by one. Nothing is claimed about others,
-    unless ``all_spins`` is true.
+    unless ``all_spins`` is true. A proof by several functionals has an empty ``alpha``.
 
     >>> from diagonal_blocks.bootstrap import Gap, certify, single
     >>> problem = Problem(single("0.52"), d=3, order=3, gaps=[Gap("even", 0, 2)])
@@ -49,6 +59,7 @@ class Certificate:
     bound: Decimal | None
     alpha: tuple[fmpq, ...] = ()
     _every_spin_from: int | None = None
+    _cover: CheckedCover | None = None
 
     @property
     def proved(self) -> bool:
@@ -86,7 +97,11 @@ class Certificate:
             **({} if start is None else {"every_spin_from": start}),
             "not_covered": _caveat(self),
             "checks": [_check_json(check, self.problem) for check in self.checks],
-            "alpha": [exact_text(value) for value in self.alpha],
+            **(
+                cover_record(self._cover.cover)
+                if self._cover
+                else {"alpha": [*map(exact_text, self.alpha)]}
+            ),
             "problem": problem,
         }
 
@@ -94,6 +109,8 @@ class Certificate:
         """Draw the functional against Δ for each spin, and save it if ``path`` is given."""
         from diagonal_blocks.display.certificate_plot import Panel, draw
 
+        if self._cover is not None:
+            raise InputError("this proof has several functionals, and a picture shows one")
         points = partial(curve, self.problem, self.alpha)
         panels = [
             Panel(c.sector, c.spin, c.status, c.delta, c.at, partial(points, c))
@@ -109,7 +126,7 @@ class Certificate:
     def _repr_html_(self) -> str:
         is_refuted = any(check.status == "violated" for check in self.checks)
         tone: Tone = "good" if self.proved else "bad" if is_refuted else "unsure"
-        rows = [("statement", _statement(self)), ("checked", _heading(self.problem))]
+        rows = [("statement", _statement(self)), ("checked", _heading(self))]
         rows += [("advice", text) for text in _advice(self)]
         rows += [] if self.all_spins else [("spins", _caveat(self))]
         failing = wording.rows(self.failures, self.problem, brief=False)
@@ -118,10 +135,14 @@ class Certificate:
 
     def __str__(self) -> str:
         brief = self._every_spin_from is not None or len(self.checks) > _MANY_CHECKS
-        rows = list(wording.rows(self.checks, self.problem, brief))
+        rows = (
+            _cover_rows(self, self._cover)
+            if self._cover
+            else [*wording.rows(self.checks, self.problem, brief)]
+        )
         width = max((len(subject) for _, subject, detail in rows if detail), default=0)
         lines = [
-            _heading(self.problem),
+            _heading(self),
             "",
             *(f"  {status:<10} {what:<{width}}  {why}".rstrip() for status, what, why in rows),
         ]
@@ -135,15 +156,34 @@ def _is_misnamed(system: System) -> bool:
     return system.name.partition(" with ")[0] in KINDS and system.origin is None
 
 
-def _heading(problem: Problem) -> str:
+def _cover_rows(certificate: Certificate, parts: CheckedCover) -> list[wording.Row]:
+    """The claims that hold for all functionals are listed once."""
+    problem, (first, *others) = certificate.problem, parts.members
+    roles = "identity", "objective"
+    shared = [
+        x for x in first.checks if x.role not in roles and all(x in each.checks for each in others)
+    ]
+    rows = [
+        (status, f"each {what}", why) for status, what, why in wording.rows(shared, problem, True)
+    ]
+    for number, member in enumerate(parts.members, 1):
+        own = wording.rows([each for each in member.checks if each not in shared], problem, True)
+        rows += [(status, f"number {number}: {what}", why) for status, what, why in own]
+    last, hole = certificate.checks[-1], uniqueness.hole_text(parts.hole) if parts.hole else ""
+    return [*rows, (last.status, wording.subject(last, problem), hole)]
+
+
+def _heading(certificate: Certificate) -> str:
     """A name is printed only if the equations bear it out."""
-    system = problem.system
+    problem, system = certificate.problem, certificate.problem.system
+    count = len(certificate._cover.members) if certificate._cover else 1
     name = f"System {system.name}" if system.origin else "A custom system"
     if _is_misnamed(system):
         name += " (its equations are NOT those of the built-in system that it names)"
     return (
         f"{name}, d = {exact_text(problem.d)}, order {problem.order}: "
-        f"a functional of {len(problem.components)} components, against the true blocks."
+        f"{'a functional' if count == 1 else f'{count} functionals'} of "
+        f"{len(problem.components)} components, against the true blocks."
     )
 
 
@@ -201,7 +241,7 @@ def _statement(certificate: Certificate) -> str:
 
 def _advice(certificate: Certificate) -> list[str]:
     problem, failures = certificate.problem, certificate.failures
-    if not failures:
+    if not failures or certificate._cover:
         return []
     if not problem.all_spins and all(
         check.role == "tail"

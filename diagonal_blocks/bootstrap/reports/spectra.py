@@ -117,7 +117,7 @@ class SpectrumWords:
 
     @property
     def _are_untied(self) -> bool:
-        return self.problem._objective_is_external
+        return self.problem._objective_is_external and not self.problem._bounds_unique
 
     def _exact(self, stated: Operator) -> Operator:
         exact = stated._at(self.problem.parameters)
@@ -139,4 +139,5 @@ class SpectrumWords:
                 terms.append(self.operator(stated, many=False))
         itself = "themselves" if names[1:] else "itself"
         ties = f" (each with {in_words(terms, 'and')})" if terms else ""
-        return f"{in_words(names, 'and')} {itself} in any number of copies{ties}"
+        copies = " in any number of copies" * (not problem.system.unique_externals)
+        return f"{in_words(names, 'and')} {itself}{copies}{ties}"

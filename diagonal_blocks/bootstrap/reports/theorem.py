@@ -15,6 +15,7 @@ from diagonal_blocks.bootstrap.model.operator import Operator, ope_text
 from diagonal_blocks.bootstrap.model.origin import CENTRAL_CHARGE, Origin
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.sector import in_words
+from diagonal_blocks.bootstrap.reports import uniqueness
 from diagonal_blocks.bootstrap.reports.crossing_equations import LEGEND, equation_lines
 from diagonal_blocks.bootstrap.reports.spectra import Numbers, SpectrumWords
 
@@ -73,6 +74,7 @@ class Theorem:
         self._spins = spins
         # Without a rule, unitarity already allows every isolated operator.
         self._exceptions = list(dict.fromkeys(self._words.exceptions())) if self._rules else []
+        self._unique = [uniqueness.ASSUMPTION] * problem.system.unique_externals
 
     def sentence(self, bound: Decimal | None) -> str:
         """That the spectrum is excluded, or that it obeys a bound."""
@@ -81,6 +83,7 @@ class Theorem:
         if self._rules:
             exceptions, rules = in_words(self._exceptions, "and"), in_words(self._rules, "and")
             text += f", in which, apart from {exceptions}, {rules}"
+        text += "".join(f", {'and ' * bool(self._rules)}in which {x}" for x in self._unique)
         notes = "; ".join([*self._equations(), *self._notes(bound is not None)])
         return f"{text}; here {notes} {self.stamp}."
 
@@ -97,7 +100,7 @@ class Theorem:
         lines = [*setting * with_setting, *self._features(), *self._rules]
         lines += ["all spins may occur"] * (not self._spins)
         lines += [f"exempt from the above: {each}" for each in self._exceptions]
-        lines += [*self._equations(), *self._notes(with_objective)]
+        lines += [*self._unique, *self._equations(), *self._notes(with_objective)]
         return lines + self._number.definitions()
 
     @property
@@ -172,6 +175,9 @@ class Theorem:
         shared = (each for group in problem.isolated if group[1:] for each in group)
         # α is non-negative on the sum of a group only, so the share of a member is not bounded.
         is_shared = any(same_place(each, target) for each in shared)
+        if problem._bounds_unique:
+            yield f"lambda is {uniqueness.objective_name(problem)}"
+            return
         if charge:
             yield charge.meaning
             if self._words.d in (2, None) and problem.objective == CENTRAL_CHARGE:

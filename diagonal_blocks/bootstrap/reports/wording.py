@@ -45,6 +45,8 @@ def subject(check: Check, problem: Problem) -> str:
     if check.role == "objective":
         sign = ">" if problem.direction == "upper" else "<"
         return f"alpha {sign} 0 on the objective: {_operators(check)}"
+    if check.role == "cover":
+        return "each direction of mu is covered by some alpha, on the unique external operators"
     if check.role == "operator":
         return f"alpha >= 0 on {_operators(check)}"
     if check.role == "tail":

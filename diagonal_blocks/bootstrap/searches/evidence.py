@@ -6,9 +6,10 @@ from decimal import Context, Decimal
 from pathlib import Path
 from typing import Any
 
-from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
+from diagonal_blocks.bootstrap.certifying import prove_allowed, prove_unbounded
 from diagonal_blocks.bootstrap.checker.allowed import condition_of
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
+from diagonal_blocks.bootstrap.covers import prove_either
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_proof
 from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.reduction import instance_of
@@ -84,7 +85,7 @@ class Evidence:
     def _prove_functional(self, engine: Engine) -> None:
         record = read_record(path := self.folder / FUNCTIONAL, "functional")
         if record.get("verdict") != "allowed":  # then it is only where SDPB stopped
-            self.take_functional(prove(self.problem, read_functional(path, self.problem), engine))
+            self.take_functional(prove_either(self.problem, read_proof(path, self.problem), engine))
 
     def take_functional(self, found: Certificate) -> None:
         """SDPB also leaves functionals that are not called proved, and bounds of its own."""

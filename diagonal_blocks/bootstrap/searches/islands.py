@@ -88,7 +88,7 @@ class Island:
         return summary_html(*self._summary(), "good" if self.closed else "unsure")
 
 
-def _obstacle(problem: Problem, window: Window, values: dict[str, fmpq]) -> str | None:
+def obstacle_at(problem: Problem, window: Window, values: dict[str, fmpq]) -> str | None:
     """Why this point is not to be solved."""
     for name, (low, high) in window.items():
         if not low <= values[name] <= high:
@@ -139,7 +139,7 @@ def _traced(
         return Outline([], False, f"there is no island to trace: the start, {place}, is {verdict}")
 
     def obstacle(place: Site) -> str | None:
-        return _obstacle(problem, window, survey.values(place))
+        return obstacle_at(problem, window, survey.values(place))
 
     def ask(places: Sequence[Site]) -> list[str]:
         return _verdicts(survey, {place: tracer.nearest(place) for place in places}, show)

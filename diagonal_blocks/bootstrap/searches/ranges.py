@@ -104,6 +104,12 @@ def read_window(problem: Problem, vary: object) -> dict[str, tuple[fmpq, fmpq]]:
     """How far an island may reach in each of two names: by default a quarter of its value."""
     if not isinstance(vary, Mapping | tuple | list) or len(vary) != 2:
         raise InputError("an island needs two names to vary, such as delta_sigma and delta_epsilon")
+    return window_around(problem, vary)
+
+
+def window_around(
+    problem: Problem, vary: Mapping[str, object] | Sequence[str]
+) -> dict[str, tuple[fmpq, fmpq]]:
     window = {}
     for name, stated in _by_name(problem, vary).items():
         if name == "order":

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from diagonal_blocks.bootstrap.certifying import prove
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
+from diagonal_blocks.bootstrap.covers import prove_either
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_proof
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate
 from diagonal_blocks.bootstrap.reports.report import Certificate
@@ -78,8 +78,8 @@ def recheck_solve(
         raise InputError(f"{folder} has no {RECORD}: it is not the folder of a solve or a search")
     found = Evidence(folder, load_problem(folder / RECORD), Audit())
     if _has_functional(folder):
-        certificate = prove(
-            found.problem, read_functional(folder / FUNCTIONAL, found.problem), engine, None, spins
+        certificate = prove_either(
+            found.problem, read_proof(folder / FUNCTIONAL, found.problem), engine, spins
         )
         if not certificate.proved:
             return certificate

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from diagonal_blocks.arithmetic.numbers import rational, short_text
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.pmp.writer import require_one_program
 from diagonal_blocks.bootstrap.solvers.driver import Driver
 from diagonal_blocks.bootstrap.solvers.sdpb import installation
 from diagonal_blocks.bootstrap.solvers.sdpb.installation import Sdpb
@@ -18,6 +19,7 @@ from diagonal_blocks.runs.engine import Engine, RunOptions
 
 DEFAULT_ACCURACY = fmpq(1, 10**12)
 BEST_ACCURACY = fmpq(1, 10**25)
+UNIQUE_ACCURACY, BEST_UNIQUE_ACCURACY = fmpq(1, 10**6), fmpq(1, 10**9)
 
 
 def require_problem(problem: object) -> None:
@@ -39,6 +41,7 @@ def chosen_solver(
         solver = "sdpb" if as_released and installation.is_installed() else "builtin"
     name = "sdpb" if isinstance(solver, Sdpb) else str(solver).strip().lower()
     if name == "sdpb":
+        require_one_program(problem)
         if accuracy is not None:
             raise InputError("accuracy is for the built-in solver: SDPB has dualityGapThreshold")
         found = installation.locate(solver if isinstance(solver, Sdpb) else Sdpb())
@@ -48,7 +51,14 @@ def chosen_solver(
     from diagonal_blocks.bootstrap.solvers.builtin import session
 
     session.Session.check_size(problem)
-    return Driver(session.Session(_accuracy(accuracy)), engine)
+    if not problem.system.unique_externals:
+        return Driver(session.Session(_accuracy(accuracy)), engine)
+    from diagonal_blocks.bootstrap.solvers.unique.over_directions import PLAIN_SHARE, OverDirections
+
+    wanted = _accuracy(UNIQUE_ACCURACY if accuracy is None else accuracy)
+    if wanted < BEST_UNIQUE_ACCURACY:
+        raise LimitError("with unique_externals, accuracy has the limit of 1e-9")
+    return Driver(OverDirections(session.Session(wanted * PLAIN_SHARE), wanted), engine)
 
 
 def _accuracy(value: object) -> fmpq:
@@ -74,7 +84,8 @@ def solve(
 
     ``solver`` is ``"builtin"``, ``"sdpb"`` or an `Sdpb`. Left out, it is the built-in one, but a
     problem with a list of spins may go to SDPB: see the manual's page on upgrading.
-    ``accuracy`` is the relative distance between ``attained`` and ``bound``, 1e-12 by default.
+    ``accuracy`` is the relative distance between ``attained`` and ``bound``, 1e-12 by default
+    and 1e-6 with unique externals.
     ``directory`` keeps the problem and the proofs, and a decided run is not repeated. ``run`` is
     as for ``write_pmp``.
 

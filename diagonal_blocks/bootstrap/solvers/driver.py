@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from flint import fmpq
 
-from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_functional
+from diagonal_blocks.bootstrap.functionals import FUNCTIONAL, read_proof
 from diagonal_blocks.bootstrap.model.instance import ConditionId
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.model.reduction import instance_of
@@ -121,7 +121,11 @@ class Driver:
         """Whether an earlier run has left the answer. A solver with no guess reads its own."""
         with suppress(BlockError):
             if functional.found_by(folder / FUNCTIONAL) == _method(self.name):
-                referee.certificate(read_functional(folder / FUNCTIONAL, referee.problem))
+                proof = read_proof(folder / FUNCTIONAL, referee.problem)
+                if isinstance(proof, functional.Cover):
+                    referee.cover(proof)
+                else:
+                    referee.certificate(proof)
             if self.guesses and (folder / ALLOWED).exists():
                 referee.solution(read_allowed(folder / ALLOWED))
         if is_settled(referee, self.solver.accuracy):
@@ -141,8 +145,9 @@ def _store(
         write_allowed(folder / ALLOWED, referee.allowing.operators)
     if referee.boundless is not None and referee.instance.sign > 0:
         write_allowed(folder / UNBOUNDED, referee.boundless)
-    if solution.alpha is not None:
+    covering = solution.proved and referee.excluding and referee.excluding._cover
+    if proof := covering.cover if covering else solution.alpha:
         origin: dict[str, object] = {"verdict": solution.verdict, "solver": method}
         origin |= {} if solution.bound is None else {"bound": f"{solution.bound:f}"}
         components = referee.instance.components
-        functional.write_functional(folder / FUNCTIONAL, solution.alpha, components, origin)
+        functional.write_functional(folder / FUNCTIONAL, proof, components, origin)

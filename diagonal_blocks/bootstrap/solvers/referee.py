@@ -9,12 +9,14 @@ from flint import fmpq
 
 from diagonal_blocks.bootstrap.certifying import prove, prove_allowed, prove_unbounded
 from diagonal_blocks.bootstrap.checker.allowed import check_solution, condition_of
+from diagonal_blocks.bootstrap.covers import from_members, prove_member
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.reports.allowed_report import AllowedCertificate, refusal_text
 from diagonal_blocks.bootstrap.reports.report import Certificate
 from diagonal_blocks.bootstrap.solvers.state_file import StateFile
 from diagonal_blocks.formats.allowed_json import Contribution
+from diagonal_blocks.formats.functional import Cover
 from diagonal_blocks.runs.engine import Engine
 
 
@@ -40,6 +42,7 @@ class Referee:
     allowing: AllowedCertificate | None = None
     boundless: Sequence[Contribution] | None = None  # they show that no functional gives a bound
     state_file: StateFile = field(default_factory=StateFile)
+    _members: dict[tuple[tuple[fmpq, ...], bool], Certificate] = field(default_factory=dict)
 
     def quiet(self) -> None:
         """Leave the line of progress to the solver."""
@@ -54,10 +57,26 @@ class Referee:
 
     def functional(self, alpha: Sequence[fmpq], bits: int | None = None) -> Objection | None:
         """None if it holds on every condition of the instance."""
-        failures = [
-            (each._condition or self.instance.identity.id, each)
-            for each in self.certificate(alpha, bits).failures
-        ]
+        return self._objection(self.certificate(alpha, bits))
+
+    def member(self, alpha: Sequence[fmpq], level: fmpq | None) -> Objection | None:
+        """The same for a functional of a cover, which need not hold on the unique operators."""
+        return self._objection(self._member(level, tuple(alpha)))
+
+    def _member(self, level: fmpq | None, alpha: tuple[fmpq, ...]) -> Certificate:
+        if (key := (alpha, level is None)) not in self._members:
+            self._members[key] = prove_member(self.problem, alpha, level, self.engine)
+        return self._members[key]
+
+    def cover(self, cover: Cover) -> bool:
+        """Whether it is proved. No `member` is checked a second time."""
+        found = from_members(self.problem, cover, partial(self._member, cover.level))
+        if found.proved:
+            self.excluding = found
+        return found.proved
+
+    def _objection(self, found: Certificate) -> Objection | None:
+        failures = [(each._condition or self.instance.identity.id, each) for each in found.failures]
         failures = [(key, each) for key, each in failures if self.instance.condition(key)]
         if not failures:
             return None

@@ -5,8 +5,10 @@ from fractions import Fraction
 
 from flint import fmpq
 
+from diagonal_blocks.bootstrap.checker.cover import unique_condition
 from diagonal_blocks.bootstrap.model.assumptions import spins_text
 from diagonal_blocks.bootstrap.model.problem import Problem
+from diagonal_blocks.bootstrap.reports import uniqueness
 from diagonal_blocks.bootstrap.solvers.referee import Referee
 from diagonal_blocks.bootstrap.solvers.solution import Finding, Solution
 
@@ -30,6 +32,10 @@ def verdict(referee: Referee, finding: Finding, accuracy: fmpq | None) -> Soluti
     found = _proved(referee, finding) if is_settled(referee, accuracy) else _open(referee, finding)
     problem = referee.problem
     caveats = _caveats(problem, found)
+    if problem.system.unique_externals and found.proved and referee.allowing is not None:
+        caveats.insert(
+            0, f"in the solution, {uniqueness.solution_text(problem, referee.allowing.operators)}"
+        )
     reason = ". ".join([found.reason, *(text[0].upper() + text[1:] for text in caveats)])
     return replace(found, reason=reason, _quantity=problem.quantity[:2])
 
@@ -38,10 +44,13 @@ def _proved(referee: Referee, finding: Finding) -> Solution:
     excluding, allowing, order = referee.excluding, referee.allowing, referee.problem.order
     if excluding is not None and excluding.bound is None:
         reason = finding.reason if finding.verdict == "excluded" else _EXCLUDED
-        return Solution("excluded", reason, None, alpha=excluding.alpha, proved=True)
+        if excluding._cover is not None:
+            size = unique_condition(referee.instance).size
+            reason = uniqueness.cover_text(len(excluding._cover.members), size)
+        return Solution("excluded", reason, None, alpha=excluding.alpha or None, proved=True)
     if excluding is not None and allowing is not None:
         reason = f"the best bound at order {order} lies between the attained value and the bound"
-        numbers = excluding.bound, excluding.alpha, True, allowing.attained
+        numbers = excluding.bound, excluding.alpha or None, True, allowing.attained
         return Solution("optimal", reason, None, *numbers, bound_proved=True)
     reason = (
         f"{len(allowing.operators) if allowing else 0} operators solve the equations up to order "
@@ -87,7 +96,8 @@ def _caveats(problem: Problem, found: Solution) -> list[str]:
             f"only the spins {spins_text(problem.listed_spins)} are admitted: this says nothing "
             "about a theory that has others"
         )
-    if found.verdict in ("allowed", "optimal") and problem.system.isolate_externals:
+    has_copies = problem.system.isolate_externals and not problem.system.unique_externals
+    if found.verdict in ("allowed", "optimal") and has_copies:
         caveats.append(
             "a solution may hold several copies of an external operator, with different OPE "
             "coefficients"

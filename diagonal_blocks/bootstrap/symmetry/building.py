@@ -34,7 +34,13 @@ MAX_EXTERNALS = 10
 _STAND_IN = fmpq(9)  # for a size that has no value yet: from here on the sectors stay the same
 
 
-def from_group(group: object, *, isolate_externals: bool = False, **externals: object) -> System:
+def from_group(
+    group: object,
+    *,
+    isolate_externals: bool = False,
+    unique_externals: bool = False,
+    **externals: object,
+) -> System:
     """All correlators of some scalars, each given as ``name=(rep, delta)``, with a symmetry.
 
     ``group`` is a name such as ``"O(3)"`` or ``"O(2) x S(4)"``. In ``"O(N)"``, N is a parameter,
@@ -54,13 +60,14 @@ def from_group(group: object, *, isolate_externals: bool = False, **externals: o
             sizes[name] = value
         else:
             raise InputError(f"an external operator is given as {name}=(rep, delta), not {value!r}")
-    return group_system(group, listed, isolate_externals, **sizes)
+    return group_system(group, listed, isolate_externals, unique_externals, **sizes)
 
 
 def group_system(
     group: object,
     external: Sequence[Mapping[str, Any]],
     isolate_externals: object = False,
+    unique_externals: object = False,
     **values: object,
 ) -> System:
     """From the tables of a problem file or a record. A delta is in its table or among `values`."""
@@ -86,7 +93,7 @@ def group_system(
     if any(_known(name, parameters) is None for name in _size_names(group)):
         # Whether there is anything to isolate shows only when the problem fixes the group.
         origin = replace(origin, exchanged=origin.exchanged or (identity,))
-    return known_system(sectors, identity, origin, parameters, isolate_externals)
+    return known_system(sectors, identity, origin, parameters, isolate_externals, unique_externals)
 
 
 def _names(external: Sequence[Mapping[str, Any]]) -> tuple[str, ...]:

@@ -81,7 +81,9 @@ def test_the_theorem_is_that_of_the_points(found):
     data = found.as_json()
     assert data["proved"] and data["boxes"] == len(excluded(found.directory)) == 2
     assert data["remaining"] == {"delta_phi": ["0.51", "0.53"], "gap": ["1.4", "1.8"]}
-    assert "1.4 <= gap <= 2.2 has 0.51 <= delta_phi <= 0.53 and 1.4 <= gap <= 1.8" in found.statement
+    assert (
+        "1.4 <= gap <= 2.2 has 0.51 <= delta_phi <= 0.53 and 1.4 <= gap <= 1.8" in found.statement
+    )
     assert "in phi x phi has delta >= gap" in found.statement
     assert solve(PROBLEM.with_parameters(delta_phi="0.51", gap="1.4")).verdict == "allowed"
     agrees_at_points(PROBLEM, excluded(found.directory), 3)
