@@ -5,7 +5,6 @@ the cone of all such sums, a large N always has one, and so has every N above th
 problem is allowed exactly if that is not positive. This is the Σ-navigator of arXiv:2104.09518.
 """
 
-import os
 from dataclasses import replace
 
 from flint import fmpq
@@ -13,8 +12,7 @@ from flint import fmpq
 from diagonal_blocks.bootstrap.model.instance import Condition, ConditionId, Exchange, Instance
 from diagonal_blocks.bootstrap.model.terms import Combination
 
-_RISES = eval(os.environ.get("RISES", "[1, 5, 11, 19]"))
-_POWER = int(os.environ.get("POWER", 1))
+_RISES = (1, 5, 11, 19)  # above each threshold, in halves
 
 
 class Anchor:
@@ -35,20 +33,6 @@ class Anchor:
             for key, rise, weight in self._terms
             if (line := instance.condition(key))
         )
-        if os.environ.get("GFF"):
-            e, o = (
-                instance.condition(ConditionId("continuum", s, 0)).first for s in ("even", "odd")
-            )
-            from diagonal_blocks.bootstrap.solvers.unique.directions import paired
-
-            ds, de = (e.matrix[k][k][k].terms[0].power for k in (0, 1))
-            q = fmpq
-            exchanges = (
-                paired(instance.identity.first, (q(-1),), (q(1),)),
-                paired(e, (q(-2), q(0)), (q(1), q(0)))._replace(delta=2 * ds),
-                paired(e, (q(0), q(-2)), (q(0), q(1)))._replace(delta=2 * de),
-                paired(o, (q(-1),), (q(1),))._replace(delta=ds + de),
-            )
         target = Condition(ConditionId("objective"), "point", exchanges)
         return replace(instance, target=target, sign=1)
 
@@ -56,7 +40,7 @@ class Anchor:
 def _weight(delta: fmpq) -> fmpq:
     """Roughly how the λ² of generalised free fields fall."""
     whole = int(delta.ceil())
-    return fmpq(whole**_POWER, 4**whole)
+    return fmpq(whole, 4**whole)
 
 
 def _trace(exchange: Exchange, weight: fmpq) -> Exchange:

@@ -1,56 +1,63 @@
-"""Downhill from a start, until the function is negative."""
+"""Downhill from a start, until the function is negative.
 
-import os
-from contextlib import suppress
+Its valleys have a kink along the floor, across which a model with one Hessian fails. So the model
+is the highest of the nearby tangent planes, and each step goes to the nearest place at which that
+is as low as a chosen level. This is the level method of Lemaréchal, Nemirovskii and Nesterov, in a
+region of trust.
+"""
 
 import numpy as np
 
-from diagonal_blocks.bootstrap.searches.navigator.terrain import Sounding, Terrain
+from diagonal_blocks.bootstrap.searches.navigator.terrain import Terrain, tangents
 from diagonal_blocks.bootstrap.solvers.unique.tiling import Array
 
-_PROGRESS = 1e-3  # the relative fall that earns another attempt
-
-
-class _Inside(Exception):
-    pass
+_OVERSHOOT = 0.2  # the level below zero, in units of the lowest value so far
+_AMBITION = 0.7  # the part of the model's greatest fall that a step asks for
+_PROGRESS = 2e-3  # a relative fall that is not worth a step
+_SMALLEST = 1e-7  # region of trust, in first steps
 
 
 def descend(terrain: Terrain) -> None:
-    """From the lowest sounding. It ends inside, or at what seems to be a local minimum.
+    """From the lowest sounding. It ends inside, or at what seems to be a local minimum."""
+    radius = 1.0
+    while (best := terrain.lowest).value > 0 and radius > _SMALLEST:
+        if (step := _step(terrain, radius)) is None:
+            radius /= 4
+            continue
+        found, length = terrain.at(best.place + step * terrain.steps), float(abs(step).max())
+        if found.value < best.value:
+            radius = max(radius, 2 * length)
+        elif not np.isfinite(found.value) or (found.place == best.place).all():
+            radius = length / 2
 
-    A quasi-Newton method stalls where its Hessian has gone wrong, so it starts afresh there.
-    """
-    before = np.inf
-    with suppress(_Inside):
-        while 0 <= (start := terrain.lowest).value < before * (1 - _PROGRESS):
-            before = start.value
-            _attempt(terrain, start)
+
+def _step(terrain: Terrain, radius: float) -> Array | None:
+    """In units of the first steps. None if the model hardly falls within the radius."""
+    from scipy.optimize import linprog
+
+    best, units, size = terrain.lowest, terrain.steps, len(terrain.steps)
+    near = [x for x in terrain.soundings if (abs(x.place - best.place) <= 2 * radius * units).all()]
+    slopes, heights = tangents([x for x in near if np.isfinite(x.value)], best, units * radius)
+    slopes, heights = slopes / best.value, heights / best.value
+    box = (np.stack([terrain.low, terrain.high]) - best.place) / (units * radius)
+    low, high = box.clip(-1, 1)
+    model = np.hstack([slopes, -np.ones((len(slopes), 1))])
+    bounds = [*zip(low, high, strict=True), (None, None)]
+    floor = linprog(np.eye(size + 1)[-1], model, -heights, bounds=bounds)
+    if not floor.success or 1 - floor.fun < _PROGRESS:
+        return None
+    level = max(1 - _AMBITION * (1 - floor.fun), -_OVERSHOOT)
+    normals = np.vstack([slopes, np.eye(size), -np.eye(size)])
+    return radius * _nearest(normals, np.concatenate([level - heights, high, -low]))
 
 
-def _attempt(terrain: Terrain, start: Sounding) -> None:
-    from scipy.optimize import minimize
+def _nearest(normals: Array, room: Array) -> Array:
+    """The shortest x with normals · x ≤ room, from its dual in non-negative least squares."""
+    from scipy.optimize import nnls
 
-    steps, slope = terrain.steps, float(np.linalg.norm(start.gradient * terrain.steps))
-    if not (slope > 0 and start.value > 0):
-        return
-    # The first step is to where the tangent vanishes, or else of the usual length.
-    steps = steps * min(start.value / slope * float(os.environ.get("FIRST", 1)), 1)
-    unit = float(np.linalg.norm(start.gradient * steps))
-
-    def scaled(offset: Array) -> tuple[float, Array]:
-        found = terrain.at(start.place + offset * steps) if offset.any() else start
-        if found.value < 0:
-            raise _Inside
-        return min(found.value, 1e3 * start.value) / unit, found.gradient * steps / unit
-
-    bounds = np.stack([terrain.low - start.place, terrain.high - start.place]) / steps
-    method = os.environ.get("METHOD", "SLSQP")
-    options = {"maxiter": 10**6, "ftol": 1e-5 * start.value / unit} if method == "SLSQP" else {}
-    minimize(
-        scaled,
-        0 * steps,
-        jac=True,
-        method=method,
-        bounds=bounds.T if method != "BFGS" else None,
-        options=options,
-    )
+    lengths = np.linalg.norm(normals, axis=1).clip(1e-300)
+    scale = max(float((-room / lengths).max()), 1e-300)
+    dual = -np.vstack([normals.T, room / scale]) / lengths
+    goal = np.eye(len(dual))[-1]
+    residual = dual @ nnls(dual, goal, maxiter=100 * len(room))[0] - goal
+    return np.asarray(-scale * residual[:-1] / min(residual[-1], -1e-300))

@@ -1,6 +1,5 @@
 """The navigator function of a problem and its gradient, from the built-in solver. Unproved."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -24,7 +23,7 @@ from diagonal_blocks.errors import BlockError, InputError
 from diagonal_blocks.formats.allowed_json import Contribution
 from diagonal_blocks.formats.walk_json import Reading
 
-_RELATIVE = fmpq(1, int(os.environ.get("REL", 1000)))
+_RELATIVE = fmpq(1, 100)  # the gap between the two sides of a value, which is far more accurate
 _LEAST = fmpq(1, 10**18)  # below this the function counts as zero
 _NUDGE = fmpq(1, 10**12)
 _TRIES = 12
@@ -61,21 +60,23 @@ class NavigatorFunction:
         own = instance_of(moved(self._problem, station.values))
         instance = self._plain(own, station.direction)
         explorer = Explorer(instance, self.hints, _RELATIVE / 10**4, 0, self._workshop)
-        functional, solution = self._optimum(explorer)
+        quick = explorer.extreme(Question(self._last, 1), self._tolerance)
+        best, functional, solution = quick or self._optimum(explorer)
         weight = solution.attained or fmpq(0)
-        self.hints, self._last, self._depth = explorer.hints(), weight, max(self._depth, weight)
+        self.hints, self._last, self._depth = explorer.hints(), best, max(self._depth, best)
         operators = [each for each in solution.operators() if each.kind != "objective"]
         with precision(bits := explorer.bits + 128):
             gauge = Gauge(functional.alpha, bits)
             slopes = self._slopes(gauge, station, own, instance, operators, weight)
         has_copies = own.unique is not None and station.direction is None
         likely = directions.likeliest(own, directions.moments(own, operators)) if has_copies else []
-        return Reading(float(-weight), slopes, tuple(map(float, likely)))
+        return Reading(float(-best), slopes, tuple(map(float, likely)))
 
     def _tolerance(self, weight: fmpq) -> fmpq:
         return max(_RELATIVE * max(abs(weight), self._depth / 10), _LEAST)
 
-    def _optimum(self, explorer: Explorer) -> tuple[Functional, Witness]:
+    def _optimum(self, explorer: Explorer) -> tuple[fmpq, Functional, Witness]:
+        """By a series of verdicts, which is slower and also copes with problems that have faces."""
         shift = self._last - abs(self._last) if self._last else fmpq(-1, 100)
         for attempt in range(_TRIES):
             if isinstance(answer := explorer.decide(Question(shift, 1)), Witness):
@@ -89,7 +90,7 @@ class NavigatorFunction:
             raise BlockError(
                 getattr(obstacle, "reason", "no functional is positive on the spectrum")
             )
-        return pincer.outer, pincer.inner
+        return pincer.attained, pincer.outer, pincer.inner
 
     def _slopes(
         self,

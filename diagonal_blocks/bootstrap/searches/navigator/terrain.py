@@ -1,6 +1,6 @@
 """A costly function on a box, and all that has been measured of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,3 +43,19 @@ class Terrain:
     def extent(self) -> Array:
         """Of the places at which the function is negative."""
         return np.asarray(np.ptp([each.place for each in self.inside], axis=0))
+
+
+def tangents(soundings: Sequence[Sounding], best: Sounding, units: Array) -> tuple[Array, Array]:
+    """The slopes of the tangent planes in these units, and their heights at the best place.
+
+    A plane that passes above the value there is tilted until it passes as far below. Where the
+    function could not be found, a plane is put across the way.
+    """
+    places = (np.array([each.place for each in soundings]) - best.place) / units
+    values = np.array([each.value for each in soundings])
+    slopes = np.array([each.gradient for each in soundings]) * units
+    failed, squares = ~np.isfinite(values), (places**2).sum(axis=1)
+    slopes[failed], values[failed] = places[failed], squares[failed] / 4
+    excess = (values - (slopes * places).sum(axis=1) - best.value).clip(0) * ~failed
+    slopes += places * (2 * excess / np.where(squares > 0, squares, 1))[:, None]
+    return slopes, values - (slopes * places).sum(axis=1)

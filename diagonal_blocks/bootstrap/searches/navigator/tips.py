@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from diagonal_blocks.bootstrap.searches.navigator.terrain import Sounding, Terrain
+from diagonal_blocks.bootstrap.searches.navigator.terrain import Sounding, Terrain, tangents
 from diagonal_blocks.bootstrap.solvers.unique.tiling import Array
 
 TOLERANCE = 0.005  # of the extent along each axis
@@ -41,7 +41,7 @@ def _next(terrain: Terrain, axes: int, axis: int, side: int, tolerance: float) -
     near = [x for x in terrain.soundings if (abs(x.place - best) <= 1.01 * narrow)[:axes].all()]
     units = np.maximum(size, terrain.steps / 1000)
     for soundings, reach in [(terrain.soundings, wide), (near, narrow)][: 1 + (tolerance < _ROUGH)]:
-        normals, room = _tangents(soundings, tip, units)
+        normals, room = _walls(soundings, tip, units)
         box = np.concatenate([terrain.high - best, best - terrain.low]).clip(0, np.tile(reach, 2))
         normals = np.vstack([normals, np.eye(len(best)), -np.eye(len(best))])
         room = np.concatenate([room, box / np.tile(units, 2)])
@@ -51,21 +51,11 @@ def _next(terrain: Terrain, axes: int, axis: int, side: int, tolerance: float) -
     return None
 
 
-def _tangents(soundings: Sequence[Sounding], best: Sounding, units: Array) -> tuple[Array, Array]:
-    """Unit normals, and distances from the best place.
-
-    A plane that passes above the value there is tilted until it passes as far below.
-    """
-    places = (np.array([each.place for each in soundings]) - best.place) / units
-    values = np.array([each.value for each in soundings])
-    slopes = np.array([each.gradient for each in soundings]) * units
-    failed, squares = ~np.isfinite(values), (places**2).sum(axis=1)
-    slopes[failed], values[failed] = places[failed], squares[failed] / 4
-    excess = (values - (slopes * places).sum(axis=1) - best.value).clip(0) * ~failed
-    slopes += places * (2 * excess / np.where(squares > 0, squares, 1))[:, None]
-    room, lengths = (slopes * places).sum(axis=1) - values, np.linalg.norm(slopes, axis=1)
-    kept = lengths > 0
-    return slopes[kept] / lengths[kept, None], room[kept] / lengths[kept]
+def _walls(soundings: Sequence[Sounding], best: Sounding, units: Array) -> tuple[Array, Array]:
+    """Unit normals of the planes on which the tangents vanish, and distances from the best place."""
+    slopes, heights = tangents(soundings, best, units)
+    kept = (lengths := np.linalg.norm(slopes, axis=1)) > 0
+    return slopes[kept] / lengths[kept, None], -heights[kept] / lengths[kept]
 
 
 def _outer_centre(normals: Array, room: Array, outwards: Array, enough: float) -> Array | None:

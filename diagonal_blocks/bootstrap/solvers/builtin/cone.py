@@ -45,6 +45,7 @@ _ADDED = 12  # samples for each component
 _BUSY = 3  # fine samples, after which a spin draws in those between it and its neighbours
 _DOUBTS = 16  # objections that are taken at a time
 _APPROACHES = 150
+_CENTRINGS = 8
 _NO_PRECISION = Unresolved(f"the search would need blocks of more than {MAX_BITS} bits")
 
 
@@ -182,7 +183,7 @@ class Cone:
             margins = newton.least(newton.split.values), newton.least(newton.weights)
             self._report("margins {:+.2f} to excluded and {:+.2f} to allowed".format(*margins))
             if margins[1] > _MARGIN:
-                return self._spectrum()
+                return self._spectrum(newton.weights[:-1], newton.weights[-1].ravel())
             new = self._refinements(margins[0] > 0)
             if margins[0] > _MARGIN and not new:
                 alpha = self.samples.functional(newton.split.coordinates, self.channels.scales)
@@ -217,6 +218,22 @@ class Cone:
                     self.samples.reword(self._asked())
                     self._linearize()
                 self._step(self._refinements(False), wanted / gap / 4)
+        return None
+
+    def central(self) -> tuple[Functional, Witness] | None:
+        """After `approach`, a functional and a solution on the samples, both near the optimum."""
+        for _ in range(_CENTRINGS):
+            with self.working():
+                split, weights = self.newton.centred()
+                if self.newton.least(weights) > 0:
+                    alpha = self.samples.functional(split.coordinates, self.channels.scales)
+                    last = np.array([split.weight, self.samples.asked.centre[1, 0]])
+                    return self._functional(alpha), self._spectrum(weights, last)
+                self._step([], 1)
+            if not self._settle():
+                break
+            with self.working():
+                self._linearize()
         return None
 
     def _settle(self) -> bool:
@@ -302,10 +319,10 @@ class Cone:
             / asked.channels[place].factor(fmpq(0))
         )
 
-    def _spectrum(self) -> Witness:
+    def _spectrum(self, weights: list[Floats], last: Floats) -> Witness:
+        """From the weights of the samples, and the `last` ones of the question's rows."""
         (shift, sign, has_identity), samples = self.question, self.samples
-        *weights, last = self.newton.weights
-        own = [self._weight(k, x) for k, x in enumerate(last.ravel())]
+        own = [self._weight(k, x) for k, x in enumerate(last)]
         target = arb(1) if not has_identity else own[0] / own[-1] * sign + shift
         has_target = self.instance.target is not None and (
             len(own) > 1 or shift or not has_identity
@@ -315,7 +332,7 @@ class Cone:
             [group[np.arange(len(group))] for group in samples.groups.values()],
             weights,
             samples.whitening,
-            last.ravel() @ samples.asked.flat,
+            last @ samples.asked.flat,
             own[-1],
             target if has_target else None,
         )

@@ -63,6 +63,11 @@ class Explorer:
         self._tried: set[Face] = set()
         self.last: Cone | None = None  # which gave the last answer
 
+    @property
+    def bits(self) -> int:
+        """Of the blocks with which the last answer was found."""
+        return (self.last.channels.accuracy if self.last else self._accuracy).bits
+
     def hints(self) -> Arrays | None:
         """They pickle."""
         return self.last and self.last.state()
@@ -79,6 +84,17 @@ class Explorer:
         """An estimate of the optimum, on a face that has given a functional."""
         with one_blas_thread():
             return (cone := self._cones[face]) and cone.approach(question, tolerance)
+
+    def extreme(
+        self, question: Question, tolerance: Callable[[fmpq], fmpq]
+    ) -> tuple[fmpq, Functional, Witness] | None:
+        """An estimate of the optimum and its two sides, with no search for dips in the functional."""
+        with one_blas_thread():
+            self.last = cone = self._cone(self._useful or Face(), question)
+            if cone is None or (estimate := cone.approach(question, tolerance)) is None:
+                return None
+            sides = cone.central()
+            return sides and (estimate, *sides)
 
     def _cone(self, face: Face, question: Question) -> Cone | None:
         if face not in self._cones:

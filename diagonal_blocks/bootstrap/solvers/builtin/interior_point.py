@@ -101,6 +101,12 @@ class Newton:
     def gap(self) -> float:
         return self._mean * self._count
 
+    def centred(self) -> tuple[Split, Stacks]:
+        """f and g of a step that keeps S·Y. Near the central path both are positive."""
+        sums = [symmetric.diagonal(each.centre + self._mean / each.centre) for each in self.groups]
+        split = self._split(sums)
+        return split, [x - f for x, f in zip(sums, split.values, strict=True)]
+
     def _move(self, products: Stacks | None) -> Move:
         """Newton's step towards these S·Y, by default zero."""
         sums, values = self.centres, self.split.values
