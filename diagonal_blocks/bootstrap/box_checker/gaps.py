@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds
+from diagonal_blocks.errors import require
 
 
 def overlaps(one: Bounds, other: Bounds) -> bool:
@@ -25,6 +26,7 @@ def uncovered(window: Bounds, boxes: Iterable[Bounds]) -> list[Bounds]:
     """Closed boxes that hold every point of the window that is in none of these."""
     left = [window]
     for hole in boxes:
+        require(hole.keys() == window.keys(), "a box has a range for each name of the window")
         left = [part for each in left for part in outside(each, hole)]
     return left
 

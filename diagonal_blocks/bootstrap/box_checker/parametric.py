@@ -10,10 +10,11 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from diagonal_blocks.bootstrap.box_checker.hulls import extent
 from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds, Polynomials
+from diagonal_blocks.bootstrap.box_checker.taylor_model import ORIGIN
 from diagonal_blocks.bootstrap.model.instance import ConditionId, Shape
 from diagonal_blocks.bootstrap.model.isolation import Group
 from diagonal_blocks.bootstrap.model.operator import Operator
@@ -119,12 +120,22 @@ class Parametric:
             free = [x for x in same if x.ope is None or len(x.ope) == 1]
             # Ratios on a listed external restrict the tie, unless another might take their place.
             ratios = [x for x, *more in groups if not more and x.ope and len(x.ope) > 1]
-            tied = [x for x in same if [x] == ratios and _is_whole(x, externals)]
-            yield externals, self._ratios(tied[0]) if tied else None
+            found = [(x, self._restriction(x, externals)) for x in same if [x] == ratios]
+            tied = [x for x, restriction in found if restriction]
+            yield externals, found[0][1] if tied else None
             groups = [group for group in groups if group[1:] or group[0] not in free + tied]
         if problem.normalization not in (None, system.identity):
             groups.append((problem.normalization,))  # type: ignore[arg-type]
         yield from ((group, None) for group in groups)
+
+    def _restriction(self, listed: Operator, externals: Group) -> Ratios | None:
+        """The μ for its ratios, if one external is of its kind and has λ = Mμ with M invertible."""
+        alike = [x for x in externals if (x.sector, x.spin) == (listed.sector, listed.spin)]
+        ope = self._ratios(alike[0])
+        if alike[1:] or len(ope) != len(ope[0]) or not all(x.is_constant() for r in ope for x in r):
+            return None
+        matrix = fmpq_mat([[x[ORIGIN] for x in row] for row in ope])
+        return _product(matrix.inv().tolist(), self._ratios(listed)) if matrix.det() else None
 
     def _same_place(self, one: Operator, other: Operator) -> bool:
         alike = (one.sector, one.spin) == (other.sector, other.spin)
@@ -142,13 +153,9 @@ class Parametric:
         return [list(map(self.value, row)) for row in self.problem.system.ope_matrix(operator)]
 
     def _member(self, operator: Operator, restriction: Ratios | None = None) -> Member:
-        ope, zero = self._ratios(operator), self.value(fmpq(0))
+        ope = self._ratios(operator)
         if restriction is not None:
-            columns = list(zip(*restriction, strict=True))
-            ope = [
-                [sum((x * y for x, y in zip(row, c, strict=True)), zero) for c in columns]
-                for row in ope
-            ]
+            ope = _product(ope, restriction)
         if (key := (operator.sector, operator.spin % 2, str(ope))) not in self._matrices:
             size = range(len(ope[0]))
             entries = {
@@ -181,7 +188,9 @@ class Parametric:
             yield named.alternating, named.sign, *numbers
 
 
-def _is_whole(listed: Operator, externals: Group) -> bool:
-    """Whether one external has this sector and spin, and its λ is the μ that they all share."""
-    alike = [x for x in externals if (x.sector, x.spin) == (listed.sector, listed.spin)]
-    return len(alike) == 1 and alike[0].ope is None
+def _product(left: Sequence[Sequence[Any]], right: Ratios) -> Ratios:
+    columns = list(zip(*right, strict=True))
+    return [
+        [sum((y * x for x, y in zip(row, c, strict=True)), c[0] * 0) for c in columns]
+        for row in left
+    ]

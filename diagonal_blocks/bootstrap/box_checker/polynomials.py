@@ -16,20 +16,27 @@ MAX_DEGREE = 8
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
+def is_box(box: Bounds, problem: Problem) -> bool:
+    return bool(box) and all(x in problem.parameters and a < b for x, (a, b) in box.items())
+
+
 class Polynomials:
     """The k-th parameter of the box is its middle plus t_k times half its width."""
 
     def __init__(self, problem: Problem, box: Bounds) -> None:
         if len(box) > COORDINATES.nvars():
             raise LimitError(f"a region has at most {COORDINATES.nvars()} parameters")
+        if not is_box(box, problem):
+            raise InputError("a box gives some of the problem's parameters two rising ends each")
         self._definitions = {name.lower(): value for name, value in problem._definitions.items()}
         self._known = {
             name.lower(): (low + high) / 2 + t * (high - low) / 2
             for (name, (low, high)), t in zip(box.items(), COORDINATES.gens(), strict=False)
         }
         # The equations of a known system may be built anew for each N.
-        own = [name for name, _ in problem.system.definitions if problem.system.origin]
-        for name in "d", *(name for name in own if not name.lower().startswith("delta_")):
+        origin, own = problem.system.origin, [name for name, _ in problem.system.definitions]
+        free = {each.parameter.lower() for each in origin.externals} if origin else set()
+        for name in "d", *(name for name in own if origin and name.lower() not in free):
             if not self(name).is_constant():
                 raise InputError(f"a region cannot vary {name}, or a parameter that {name} follows")
 

@@ -71,7 +71,8 @@ def varying_moments(
         rows = unpacked(polynomial, strides[1]) or [polynomial]
         return _substituted([Taylor([(ORIGIN, row)], degree) for row in rows], z)
 
-    sums = [_substituted(list(map(in_z, unpacked(s, strides[2]))), w) for s in series.sums(sign)]
+    rows = (unpacked(total, strides[2]) or [total] for total in series.sums(sign))
+    sums = [_substituted(list(map(in_z, each)), w) for each in rows]
     return VaryingMoments(denominator, sums, strides[0])
 
 

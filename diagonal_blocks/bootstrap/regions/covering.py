@@ -1,6 +1,7 @@
 """`region`: halves a window until each box is excluded, spared or small."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -87,6 +88,12 @@ def _window(problem: Problem, vary: object) -> Bounds:
     """Whatever the checker or the solver refuses is refused before any work."""
     window = read_box(problem, vary, "vary")
     require_size(problem)
+    if problem.system.unique_externals:
+        warnings.warn(
+            "region makes no use of unique_externals: a box is excluded only if it is with any "
+            "number of copies of the external operators",
+            stacklevel=3,
+        )
     Parametric(problem, window).demands  # noqa: B018
     for corner in product(*window.values()):
         with suppress(InputError):  # such a corner remains, but a limit is refused

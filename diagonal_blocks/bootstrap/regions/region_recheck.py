@@ -6,7 +6,7 @@ from pathlib import Path
 from diagonal_blocks.bootstrap.box_checker.box_claims import BoxClaims
 from diagonal_blocks.bootstrap.box_checker.gaps import uncovered
 from diagonal_blocks.bootstrap.box_checker.parametric import Parametric
-from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds
+from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds, is_box
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.records import RECORD, load_problem
 from diagonal_blocks.bootstrap.regions.region_result import Region, doubt_text, ranges_text
@@ -27,7 +27,7 @@ def recheck_region(folder: Path, spins: object, engine: Engine) -> Region:
     if not (folder / CLAIM).exists():
         raise InputError(f"{folder} has no {CLAIM}: run the same region command again to finish it")
     problem, (window, claimed) = load_problem(folder / RECORD), region_json.read_claim(folder)
-    if not _is_box(window, problem) or (claimed is not None and claimed.keys() != window.keys()):
+    if not is_box(window, problem) or (claimed is not None and claimed.keys() != window.keys()):
         raise InputError(f"{folder / CLAIM} is damaged: its ranges do not fit the problem")
     tiles, faults = {}, []
     for path in region_json.tile_paths(folder):
@@ -45,15 +45,9 @@ def recheck_region(folder: Path, spins: object, engine: Engine) -> Region:
     return Region._of(problem, window, kept, folder, *faults)
 
 
-def _is_box(box: Bounds, problem: Problem) -> bool:
-    return bool(box) and all(
-        x in problem.parameters and low < high for x, (low, high) in box.items()
-    )
-
-
 def box_fault(problem: Problem, window: Bounds, tile: Tile) -> str | None:
     """Why a stored box is not what it says. A worker runs this."""
-    if tile.ends.keys() != window.keys() or not _is_box(tile.ends, problem):
+    if tile.ends.keys() != window.keys() or not is_box(tile.ends, problem):
         return "it is no box in the varied parameters"
     if tile.alpha is None:
         return None

@@ -117,7 +117,10 @@ def _names(external: Sequence[Mapping[str, Any]]) -> tuple[str, ...]:
 
 def _size_names(group: object) -> list[str]:
     families = read_families(group) if isinstance(group, str) else ()
-    return list({n.lower(): n for each in families for n in names_in(each.size)}.values())
+    names = {n.lower(): n for each in families for n in names_in(each.size)}
+    for name in filter(lambda x: x.startswith("delta_"), names):
+        raise InputError(f"the size of a group cannot be {names[name]}, which names a dimension")
+    return list(names.values())
 
 
 def _known(size: Value, parameters: Mapping[str, Value]) -> fmpq | None:

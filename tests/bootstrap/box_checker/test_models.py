@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from diagonal_blocks.arithmetic.balls import precision
 from diagonal_blocks.arithmetic.bivariate import unpacked
 from diagonal_blocks.bootstrap import Gap, Operator, Problem, from_group, o_n, single, z2_mixed
-from diagonal_blocks.bootstrap.box_checker import hulls, taylor_model
+from diagonal_blocks.bootstrap.box_checker import hulls, taylor_model, varying_series
 from diagonal_blocks.bootstrap.box_checker.box_claims import BoxClaims, Effort
 from diagonal_blocks.bootstrap.box_checker.gaps import uncovered
 from diagonal_blocks.bootstrap.box_checker.hulls import Hull, Stretch
@@ -20,7 +20,7 @@ from diagonal_blocks.bootstrap.box_checker.taylor_model import COORDINATES, Tayl
 from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.vectors import point_matrix
 from diagonal_blocks.conventions.crossing_point import crossing_rho
-from diagonal_blocks.errors import InputError
+from diagonal_blocks.errors import BlockError, InputError
 
 EFFORT = Effort(40, 3, 2)
 INSIDE = st.integers(-20, 20).map(lambda k: fmpq(k, 20))
@@ -241,3 +241,74 @@ def test_what_cannot_vary_is_refused_by_name(name, words):
     problem = Problem(o_n(3, "0.52"), d=3, order=3, gaps=gaps, parameters={"x": 3})
     with pytest.raises(InputError, match=words):
         assert Parametric(problem, bounds(**{name: (290, 300)})).demands
+
+
+def test_no_name_hides_the_size_of_a_group():
+    with pytest.raises(InputError, match="cannot be delta_n, which names a dimension"):
+        from_group("O(delta_n)", phi=("vector", "0.52"), delta_n=3)
+    system = from_group("O(2*k)", phi=("vector", "0.52"))
+    problem = Problem(system, d=3, order=3, parameters={"k": "1 + x", "x": 1})
+    with pytest.raises(InputError, match="cannot vary k, or a parameter that k follows"):
+        Parametric(problem, bounds(x=(100, 110)))
+
+
+@pytest.mark.parametrize("box", [{}, bounds(y=(1, 2)), bounds(delta_sigma=(130, 120))])
+def test_a_box_is_in_the_problem_s_parameters(box):
+    with pytest.raises(InputError, match="two rising ends"):
+        Parametric(mixed(), box)
+
+
+def test_a_slice_of_a_box_covers_nothing():
+    with pytest.raises(BlockError, match="a range for each name"):
+        uncovered(bounds(x=(0, 1)), [bounds(x=(0, 1), y=(0, 1))])
+
+
+def test_ratios_restrict_the_externals_of_a_group():
+    system = from_group("Z(2)", isolate_externals=True, a=(1, "0.6"), b=(0, "1.5"))
+    listed = Operator(system.sectors[0].name, 0, "delta_b", ope=[1, "r"])
+    problem = Problem(system, d=3, order=3, operators=[listed], parameters={"r": 1})
+    box, t = bounds(r=(100, 200)), (fmpq(1, 2), 0, 0)
+    claims, instance = claims_of(problem, box), instance_of(moved(problem, box, t))
+    (demand,) = (each for each in claims.family.demands if each.shape == "point")
+    with precision(128):
+        (model,) = claims.point(demand, EFFORT)[0].values()
+        ratios = []
+        for place in t, (-1, 0, 0):
+            instance = instance_of(moved(problem, box, place))
+            tied = instance.conditions[0].exchanges
+            ((true,),) = acted(claims, point_matrix(instance, tied, 100))
+            ratios.append(value(model, place) * system.ope_matrix(tied[0])[0][0] ** 2 / true)
+    assert ratios[0].overlaps(ratios[1]) and ratios[0].rad() < ratios[0] / 1000
+
+
+def test_a_series_may_end():
+    problem = Problem(z2_mixed("0.5", "1"), d=1, order=3, parameters={"x": 1})
+    labels = varying_series.Labels(problem.d, 0, fmpq(1), False)
+    constant = COORDINATES.constant
+    with precision(128):
+        found = varying_series.varying_moments(labels, constant(fmpq(-1, 4)), constant(0), 40, 2)
+    assert value(found.sums[0], (0, 0, 0)).contains(found.denominator(0, 0))
+
+
+@given(t=INSIDE)
+def test_high_powers_are_bounded_and_not_dropped(t):
+    z, one = COORDINATES.gens()[0], Taylor.of(COORDINATES.constant(1), 1)
+    model = varying_series._substituted([one * 0] * 9 + [one], z)
+    assert value(model, (t, 0, 0)).contains(t**9)
+
+
+def test_the_growth_of_the_series_is_bounded_on_the_whole_cell():
+    labels = varying_series.Labels(fmpq(3), 0, fmpq(1), False)
+    cell = varying_series.Cell((fmpq(0), 1), (fmpq(0), 1, 0), fmpq(4))
+    recursion = varying_series._recursion(labels, cell)
+    cuts = [
+        next(n for n in range(2, 500) if varying_series.growth_is_proved(recursion, n, radius))
+        for radius in (fmpq(0), cell.radius)
+    ]
+
+    def holds(cut):
+        places = [(x, 0, z, 0, cut + k) for x in (0, 5, 90) for z in (-4, 4) for k in (1, 9)]
+        rows = [[row(*map(fmpq, place)) for row in recursion] for place in places]
+        return all(p[0] >= sum(abs(x) / 4**j for j, x in enumerate(p[1:], 1)) for p in rows)
+
+    assert holds(cuts[1]) and not holds(cuts[0])

@@ -143,7 +143,7 @@ def test_three_parameters_and_their_picture(tmp_path):
     assert left.remaining == left.window | {"s": (1, 2)}
     agrees_at_points(problem, excluded(tmp_path), 1)
     labels = [text.get_text() for text in left.plot().legends[0].get_texts()]
-    assert labels == ["not excluded for some $s$"]
+    assert labels == ["excluded for every $s$ of the window", "not excluded for some $s$"]
 
 
 @pytest.mark.slow
