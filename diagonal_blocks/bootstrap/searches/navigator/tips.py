@@ -16,7 +16,7 @@ from diagonal_blocks.bootstrap.solvers.unique.tiling import Array
 
 TOLERANCE = 0.005  # of the extent along each axis
 _ROUGH = 0.3
-_NEAR = 0.2  # of the extent
+_NEAR = (0.2, 0.03)  # of the extent
 _AMBITION = 0.5  # the part of the room beyond the best place that the next one has to gain
 _THINNEST = 1e-6  # of a first step
 
@@ -37,10 +37,14 @@ def _next(terrain: Terrain, axes: int, axis: int, side: int, tolerance: float) -
     best = tip.place
     size = np.maximum(terrain.extent, _THINNEST * terrain.steps)
     wide = np.maximum(2 * size, terrain.steps)
-    narrow = np.concatenate([_NEAR * size[:axes], wide[axes:]])
-    near = [x for x in terrain.soundings if (abs(x.place - best) <= 1.01 * narrow)[:axes].all()]
     units = np.maximum(size, terrain.steps / 1000)
-    for soundings, reach in [(terrain.soundings, wide), (near, narrow)][: 1 + (tolerance < _ROUGH)]:
+    for share in [None, *_NEAR * (tolerance < _ROUGH)]:
+        reach = wide if share is None else np.concatenate([share * size[:axes], wide[axes:]])
+        soundings = [
+            each
+            for each in terrain.soundings
+            if share is None or (abs(each.place - best) <= 1.01 * reach)[:axes].all()
+        ]
         normals, room = _walls(soundings, tip, units)
         box = np.concatenate([terrain.high - best, best - terrain.low]).clip(0, np.tile(reach, 2))
         normals = np.vstack([normals, np.eye(len(best)), -np.eye(len(best))])
