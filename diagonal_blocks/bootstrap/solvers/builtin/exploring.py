@@ -55,7 +55,7 @@ class Explorer:
         self._memory = Memory(hints) if hints else None
         self._expected = Face.expected(instance)
         self._useful = self._expected
-        if self._memory and self._memory.face.silent:
+        if self._memory and (self._memory.face.silent or self._memory.face.fading):
             self._useful = self._memory.face
         # What a face leaves out, a solution has to cancel with spins as high as it is accurate.
         self._top_spin = max(TOP_SPIN, 2 ** (more + 14) if self._expected else 0)
@@ -149,14 +149,16 @@ class Explorer:
             return cone.learn(failures)
 
     def silence(self, found: Functional, keys: Sequence[ConditionId]) -> bool:
-        """Look first among the functionals that vanish on these conditions. False if it did."""
+        """Look first among the functionals that vanish on these conditions, and at the next call
+        among those that fade on them. False if it did both."""
         conditions = filter(None, map(self.instance.condition, keys))
         rows = {(kind_of(each.id), i) for each in conditions for i in range(each.size)}
-        face = found.face._replace(silent=found.face.silent | rows)
-        if face in self._cones:
-            return False
-        self._useful = face
-        return True
+        old = found.face
+        for face in old._replace(silent=old.silent | rows), old._replace(fading=old.fading | rows):
+            if face not in self._cones:
+                self._useful = face
+                return True
+        return False
 
     def sharpen(self) -> None:
         with one_blas_thread():

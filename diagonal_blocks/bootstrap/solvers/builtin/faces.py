@@ -28,12 +28,14 @@ def kind_of(key: ConditionId) -> ConditionId:
 class Face(NamedTuple):
     """Functionals that are zero on the `silent` rows, or solutions without the `empty` ones.
 
-    With `lower`, functionals also lack the components of the highest order.
+    With `lower`, functionals also lack the components of the highest order. On `fading` rows they
+    lack those of one more, as they must if two sectors cancel each other at infinite Δ.
     """
 
     silent: frozenset[MatrixRow] = frozenset()
     empty: frozenset[MatrixRow] = frozenset()
     lower: bool = False
+    fading: frozenset[MatrixRow] = frozenset()
 
     @staticmethod
     def expected(instance: Instance) -> "Face | None":
@@ -54,7 +56,7 @@ class Reduction:
             key: [i for i in range(each.size) if (key, i) not in face.empty]
             for key, each in self._kinds.items()
         }
-        self._close(set(face.silent))
+        whole_order = self._close(set(face.silent))
         self._matrices = {key: self._reduced(key) for key in self._kinds}
         pairs = {
             sign: {(m, n): 0 for _, m, n in whole.components if (-1) ** m == sign}
@@ -62,9 +64,9 @@ class Reduction:
         }
         components = tuple(
             Component(number, m, n)
-            for number, (sign, _) in enumerate(self._mixtures)
-            for m, n in pairs[sign]
-            if m + 2 * n <= whole.order - face.lower
+            for number, mixture in enumerate(self._mixtures)
+            for m, n in pairs[mixture[0]]
+            if m + 2 * n <= whole.order - face.lower - (mixture not in whole_order)
         )
         self.instance = replace(
             whole,
@@ -77,13 +79,20 @@ class Reduction:
     def _entries(self, key: ConditionId, i: int, columns: Iterable[int]) -> list[Entry]:
         return [each.matrix[i][j] for each in self._kinds[key].exchanges for j in columns]
 
-    def _close(self, silent: set[MatrixRow]) -> None:
-        """A semidefinite matrix with a zero on its diagonal has zeros in that whole row."""
+    def _close(self, silent: set[MatrixRow]) -> list[_Mixture]:
+        """A semidefinite matrix with a zero on its diagonal has zeros in that whole row.
+
+        The result is the mixtures that no fading row enters.
+        """
         every = [(key, i) for key, rows in self.rows.items() for i in rows]
         entries = {row: self._entries(*row, self.rows[row[0]]) for row in every}
         while True:
             zero = [entry for row in every if row in silent for entry in entries[row]]
-            self._mixtures = _mixtures(zero, [entry for row in every for entry in entries[row]])
+            listed = [entry for row in every for entry in entries[row]]
+            fading = [entry for row in every if row in self.face.fading for entry in entries[row]]
+            self._mixtures = whole_order = _mixtures(zero + fading, listed)
+            if fading:
+                self._mixtures = _mixtures(zero, listed, whole_order)
             more = {
                 (key, i)
                 for key, i in every
@@ -95,6 +104,7 @@ class Reduction:
         self.rows = {
             key: [i for i in rows if (key, i) not in silent] for key, rows in self.rows.items()
         }
+        return whole_order
 
     def _mixed(self, entry: Entry) -> Entry:
         def mixed(sign: int, weights: Sequence[int]) -> Combination:
@@ -131,17 +141,23 @@ class Reduction:
         return tuple(known.get(i, fmpq(0)) for i in range(self._kinds[kind_of(key)].size))
 
 
-def _mixtures(zero: Sequence[Entry], every: Sequence[Entry]) -> list[_Mixture]:
-    """Combinations of equations that vanish on some entries, and are independent on all."""
+def _mixtures(
+    zero: Sequence[Entry], every: Sequence[Entry], known: Sequence[_Mixture] = ()
+) -> list[_Mixture]:
+    """Combinations of equations that vanish on some entries, and are independent on all.
+
+    The `known` ones are among them.
+    """
     found: list[_Mixture] = []
     for sign in (-1, 1):
         count = len(every[0])
         space, nullity = _coefficients(zero, sign, count).numer_denom()[0].nullspace()
-        reduced, rank = (_coefficients(every, sign, count) * space).rref()
+        columns = [weights for own, weights in known if own == sign]
+        columns += [[int(space[e, k]) for e in range(count)] for k in range(nullity)]
+        spanning = fmpq_mat(len(columns), count, [x for each in columns for x in each])
+        reduced, rank = (_coefficients(every, sign, count) * spanning.transpose()).rref()
         for i in range(rank):
-            column = next(k for k in range(nullity) if reduced[i, k])
-            weights = [int(space[e, column]) for e in range(count)]
-            found.append((sign, weights))
+            found.append((sign, next(x for k, x in enumerate(columns) if reduced[i, k])))
     return sorted(found, key=lambda each: [not x for x in each[1]])
 
 

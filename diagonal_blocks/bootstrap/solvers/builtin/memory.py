@@ -29,7 +29,7 @@ def _shape(instance: Instance) -> str:
 def remembered(channels: Channels, samples: Samples, face: Face) -> dict[str, Any]:
     """With the basis as it was last committed, which the frames will soon put right."""
     header = {
-        "face": [sorted(face.silent), sorted(face.empty), face.lower],
+        "face": [sorted(face.silent), sorted(face.empty), sorted(face.fading), face.lower],
         "shape": _shape(channels.instance),
         "accuracy": channels.accuracy,
         "channels": [[c.condition.id, str(c.low), str(c.condition.high)] for c in channels.listed],
@@ -54,8 +54,9 @@ class Memory:
     def __init__(self, arrays: Arrays) -> None:
         self.arrays, self._header = arrays, json.loads(arrays["header"].tobytes())
         *rows, lower = self._header["face"]
-        silent, empty = (frozenset((ConditionId(*key), i) for key, i in each) for each in rows)
-        self.face, self.accuracy = Face(silent, empty, lower), Accuracy(*self._header["accuracy"])
+        silent, empty, fading = (frozenset((ConditionId(*k), i) for k, i in each) for each in rows)
+        self.face = Face(silent, empty, lower, fading)
+        self.accuracy = Accuracy(*self._header["accuracy"])
 
     def suits(self, instance: Instance) -> bool:
         return bool(self._header["shape"] == _shape(instance))

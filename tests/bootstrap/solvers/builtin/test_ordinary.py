@@ -96,3 +96,9 @@ def test_a_problem_that_would_not_fit_is_refused_at_once(monkeypatch, rounds):
     with pytest.raises(LimitError, match=r"need about \d.\d GB .* has 1.0 GB.* SDPB"):
         solve(large)
     assert rounds == [] and solve(large.with_parameters(order=3)).proved
+
+
+def test_two_sectors_that_cancel_at_infinity():
+    """For N = 1 the traceless and antisymmetric vectors differ by a sign in F₋."""
+    problem = Problem(o_n(1, "0.52"), d=3, order=5, gaps=[Gap("traceless", 0, 4)])
+    assert proved(problem).verdict == proved(problem.with_parameters(n="1.001")).verdict
