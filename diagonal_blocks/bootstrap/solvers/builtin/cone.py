@@ -42,6 +42,7 @@ from diagonal_blocks.bootstrap.solvers.state_file import State
 
 _MARGIN = 0.02  # of an answer, in units of λ
 _ADDED = 12  # samples for each component
+_FEW = 4000  # samples. A small problem has dips at as many spins as a large one.
 _BUSY = 3  # fine samples, after which a spin draws in those between it and its neighbours
 _DOUBTS = 16  # objections that are taken at a time
 _APPROACHES = 150
@@ -238,7 +239,7 @@ class Cone:
 
     def _settle(self) -> bool:
         self.workshop.keep(self.state)
-        self.samples.prune(_ADDED * self.samples.basis.size)
+        self.samples.prune(max(_ADDED * self.samples.basis.size, _FEW))
         while True:
             with self.working():
                 if self.samples.settle():
