@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from problem_draws import problem
 
+from diagonal_blocks import PoleError
 from diagonal_blocks.bootstrap import Problem, load_problem, solve
 from diagonal_blocks.files import atomic_writer
 
@@ -42,7 +43,10 @@ def has_free_field(posed: Problem) -> bool:
 
 
 def judged(posed: Problem) -> tuple[str, str]:
-    solution = solve(posed, solver="builtin", jobs=1)
+    try:
+        solution = solve(posed, solver="builtin", jobs=1)
+    except PoleError as error:  # a free sigma cannot be exchanged in sigma x epsilon
+        return FREE if has_free_field(posed) else "undecided", str(error)
     if solution.proved:
         return solution.verdict, ""
     if "at this order, which is proved" in solution.reason:

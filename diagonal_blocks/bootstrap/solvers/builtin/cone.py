@@ -296,6 +296,20 @@ class Cone:
         new = self.channels.listed[known:]
         self.samples.add([each for channel in new for each in _first(channel)], self._coordinates)
 
+    def adopt(self, other: "Cone") -> None:
+        """Sample also where another cone of this instance has added samples."""
+        known = set(self._later_samples())
+        wanted = [each for each in other._later_samples() if each not in known]
+        self.include(key for key, _ in wanted)
+        pairs = ((self.channels.get(key), delta) for key, delta in wanted)
+        new = [self.samples.beside(channel, delta) for channel, delta in pairs if channel]
+        self.samples.add(new, self._coordinates)
+
+    def _later_samples(self) -> Iterator[tuple[ConditionId, fmpq]]:
+        for group in self.samples.groups.values():
+            for k in np.flatnonzero(~group.first):
+                yield group.channels[k].condition.id, group.deltas[k]
+
     def learn(self, failures: Sequence[tuple[ConditionId, fmpq]]) -> bool:
         """Sample where the checker doubts the last functional. False if it is positive there."""
         new, doubted, failures = [], [], failures[:: len(failures) // _DOUBTS + 1]

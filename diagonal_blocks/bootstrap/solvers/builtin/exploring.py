@@ -61,6 +61,7 @@ class Explorer:
         self._top_spin = max(TOP_SPIN, 2 ** (more + 14) if self._expected else 0)
         self._cones: dict[Face, Cone | None] = {}
         self._tried: set[Face] = set()
+        self._solved: Cone | None = None  # a face's, which has just found no functional
         self.last: Cone | None = None  # which gave the last answer
 
     @property
@@ -119,6 +120,7 @@ class Explorer:
         answer = self._run(cone, question)
         if face == Face() or isinstance(answer, Witness if face.empty else Functional):
             return answer
+        self._solved = cone if isinstance(answer, Witness) else None
         return None
 
     def _run(self, cone: Cone, question: Question) -> Answer:
@@ -128,7 +130,10 @@ class Explorer:
             cone.ask(question)
         watch = Watch(cone)
         for _ in range(MAX_ROUNDS):
-            self.last = cone
+            if self._solved is not None:  # without its samples, its face would seem excluded
+                with cone.working():
+                    cone.adopt(self._solved)
+            self.last, self._solved = cone, None
             if (answer := cone.advance()) is not None:
                 return answer
             watch.note()

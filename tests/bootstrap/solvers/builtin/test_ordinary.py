@@ -6,7 +6,16 @@ import signal
 import pytest
 
 from diagonal_blocks import LimitError
-from diagonal_blocks.bootstrap import Gap, Problem, load_problem, o_n, single, solve
+from diagonal_blocks.bootstrap import (
+    Gap,
+    Operator,
+    Problem,
+    load_problem,
+    o_n,
+    single,
+    solve,
+    z2_mixed,
+)
 from diagonal_blocks.bootstrap.solvers import state_file
 from diagonal_blocks.bootstrap.solvers.builtin import cone, dense, sizes
 from diagonal_blocks.cli.app import run
@@ -102,3 +111,16 @@ def test_two_sectors_that_cancel_at_infinity():
     """For N = 1 the traceless and antisymmetric vectors differ by a sign in F₋."""
     problem = Problem(o_n(1, "0.52"), d=3, order=5, gaps=[Gap("traceless", 0, 4)])
     assert proved(problem).verdict == proved(problem.with_parameters(n="1.001")).verdict
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [5, 6])
+def test_an_optimum_that_one_correlator_of_a_mixed_system_decides(order):
+    """The functional is zero on all but ⟨σσσσ⟩, and the solution needs that cone's samples."""
+    gaps = [Gap("even", 0, 4), Gap("odd", 0, "1.6")]
+    both = z2_mixed("1.1", "2.1", isolate_externals=True)
+    problem = Problem(both, d=4, order=order, gaps=gaps, objective="central-charge")
+    alone = problem.replace(
+        system=single("1.1"), gaps=gaps[:1], operators=[Operator("even", 0, "2.1")]
+    )
+    assert float(proved(problem).bound) == pytest.approx(float(proved(alone).bound), rel=1e-11)
