@@ -1,12 +1,15 @@
 """Seeded problems as users pose them, for `ordinary_problems.py`, as the text of problem files."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from typing import TypeVar
+
+Key = TypeVar("Key")
 
 KINDS = {"single": 45, "o(n)": 30, "z2-mixed": 25}
 # Mostly low, as users choose them. The larger systems reach their highest orders more rarely.
-ORDERS = {
+ORDERS: dict[str, dict[int, float]] = {
     "single": {5: 12, 6: 4, 7: 14, 8: 3, 9: 12, 10: 5, 11: 16, 12: 2, 13: 6, 15: 8, 17: 3, 19: 6,
                20: 2, 21: 1, 23: 2, 25: 1, 27: 1.5, 31: 1.5},
     "o(n)": {5: 20, 6: 5, 7: 20, 8: 4, 9: 14, 10: 4, 11: 15, 13: 6, 15: 5, 17: 2, 19: 2.5, 23: 1,
@@ -21,7 +24,7 @@ RANKS = "1 2 2 3 3 4 5 10 20 100 1000"
 
 
 class Draw(random.Random):
-    def weighted(self, weights: dict) -> object:
+    def weighted(self, weights: Mapping[Key, float]) -> Key:
         return self.choices(list(weights), list(weights.values()))[0]
 
     def number(self, listed: str) -> Decimal:

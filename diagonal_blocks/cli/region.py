@@ -41,7 +41,8 @@ def region(
 
     \b
     Example:
-      diagonal-blocks region examples/regions/gap.toml --vary gap=1:2 --vary delta_phi=0.51:0.55 -o run
+      diagonal-blocks region examples/regions/gap.toml --vary delta_phi=0.51:0.55 \\
+        --vary gap=1.2:2 -o gap
     """
     from diagonal_blocks import bootstrap
 

@@ -1,7 +1,7 @@
 """The navigator's walk, and the points of it that are proved."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from diagonal_blocks.display.point_marks import BLUE, draw_marks
 from diagonal_blocks.display.sheet import Lettering, Output, Sheet, Spot, new_sheet
@@ -17,7 +17,12 @@ def draw_walk(
     with new_sheet(lettering, 3.5, path) as sheet:
         is_close = boxed and all(min(each) < max(each) for each in zip(*proved, strict=True))
         sheet.hold(proved if is_close else trail, 0.25 if is_close else 0.08)
-        steps = {"color": "0.6", "marker": "o", "markersize": 3, "markerfacecolor": "white"}
+        steps: dict[str, Any] = {
+            "color": "0.6",
+            "marker": "o",
+            "markersize": 3,
+            "markerfacecolor": "white",
+        }
         (line,) = sheet.axes.plot(
             *zip(*trail, strict=True), linewidth=0 if is_close else 0.6, **steps
         )

@@ -1,4 +1,4 @@
-"""walk.json: each evaluation of the navigator function, so that a walk resumes. It proves nothing."""
+"""walk.json: each evaluation of the navigator function, so that a walk resumes."""
 
 from collections.abc import Mapping
 from math import isfinite
@@ -13,7 +13,7 @@ _KIND = "walk"
 
 
 class Reading(NamedTuple):
-    """There is no value after a `failure`. `likely` is a direction for unique external operators."""
+    """There is no value after a `failure`. `likely` is a direction for unique externals."""
 
     value: float | None
     gradient: tuple[float, ...] = ()

@@ -10,7 +10,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq_mat, fmpq_mpoly
 
 from diagonal_blocks.bootstrap.box_checker.hulls import extent
 from diagonal_blocks.bootstrap.box_checker.polynomials import Bounds, Polynomials
@@ -124,8 +124,8 @@ class Parametric:
             tied = [x for x, restriction in found if restriction]
             yield externals, found[0][1] if tied else None
             groups = [group for group in groups if group[1:] or group[0] not in free + tied]
-        if problem.normalization not in (None, system.identity):
-            groups.append((problem.normalization,))  # type: ignore[arg-type]
+        if problem.normalization is not None and problem.normalization != system.identity:
+            groups.append((problem.normalization,))
         yield from ((group, None) for group in groups)
 
     def _restriction(self, listed: Operator, externals: Group) -> Ratios | None:
@@ -171,7 +171,8 @@ class Parametric:
         """Of Mᵀ V M. The form λᵀ V λ sees only the symmetric part of V."""
         system = self.problem.system
         (sector,) = (x for x in system.template or system.sectors if x.name == operator.sector)
-        for (equation, matrix), i, j in product(enumerate(sector.vector), *[range(len(ope))] * 2):
+        rows = range(len(ope))
+        for (equation, matrix), i, j in product(enumerate(sector.vector), rows, rows):
             if weight := (ope[i][row] * ope[j][column] + ope[j][row] * ope[i][column]) / 2:
                 for alternating, sign, coefficient, *rest in self._terms(matrix[i][j]):
                     flip = -1 if alternating and operator.spin % 2 else 1
@@ -184,8 +185,8 @@ class Parametric:
         for named in entry.named:
             one, two, three, four = map(self.value, named.externals)
             coefficient = prod(map(self.value, named.factors), start=self.value(named.coefficient))
-            numbers = coefficient, (two + three) / 2, (two - one) / 2, (three - four) / 2
-            yield named.alternating, named.sign, *numbers
+            power, a, b = (two + three) / 2, (two - one) / 2, (three - four) / 2
+            yield named.alternating, named.sign, coefficient, power, a, b
 
 
 def _product(left: Sequence[Sequence[Any]], right: Ratios) -> Ratios:

@@ -116,9 +116,9 @@ class VaryingForm:
                     alpha[m, n] = alpha.get((m, n), zero) + coefficient * (2 * value)
         for power, ab, alpha in groups.values():
             series, weights = v_power(power, functional.order), {(0, 0): zero}  # type: ignore[arg-type]
-            for (m, n), value in alpha.items():
+            for (m, n), share in alpha.items():
                 for i, j in (key for key in series if key[0] <= m and key[1] <= n):
-                    weights[i, j] = weights.get((i, j), zero) + value * series[m - i, n - j]
+                    weights[i, j] = weights.get((i, j), zero) + share * series[m - i, n - j]
             if any(weights.values()):
                 yield power, ab, weights
 

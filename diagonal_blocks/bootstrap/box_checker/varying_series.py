@@ -90,7 +90,7 @@ def _cell(a: fmpq_mpoly, b: fmpq_mpoly) -> tuple[Cell, fmpq_mpoly, fmpq_mpoly]:
 
     def middle(value: fmpq_mpoly) -> fmpq:
         centre = value[ORIGIN]
-        return centre if value.is_constant() else fmpq((centre * _GRID / 2).round() * 2, _GRID)
+        return centre if value.is_constant() else fmpq(round(centre * _GRID / 2) * 2, _GRID)
 
     z = a - middle(a)
     slope = next((k for k in (0, 1, -1) if (b - k * z).is_constant()), 0)

@@ -53,7 +53,7 @@ def check_solution(
     The weights that are not marked as solved are the listed ones, and the target's is among them.
     """
     targets = [(each.solved, each.direction) for each in operators if each.kind == "objective"]
-    if targets != [(False, (1,))] * (instance.target is not None or homogeneous):
+    if targets != [(False, (fmpq(1),))] * (instance.target is not None or homogeneous):
         return Refusal("objective")
     if not all(arb(each.weight) > 0 for each in operators):
         return Refusal("weight")

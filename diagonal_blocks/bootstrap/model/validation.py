@@ -122,7 +122,7 @@ def _check_unique(stated: Statement) -> None:
     if not stated._bounds_unique:
         return
     size = len(stated.system.ope_matrix(stated.unit))
-    if sorted(stated.system.ope_matrix(stated.unit)) != [(0,)] * (size - 1) + [(1,)]:
+    if sorted(stated.system.ope_matrix(stated.unit)) != [(fmpq(0),)] * (size - 1) + [(fmpq(1),)]:
         raise InputError(
             f"the objective ({stated.unit}) is a unique external operator, so its ope picks one of "
             f"its coefficients, as in ope = {[0] * (size - 1) + [1]}. An [[operator]] fixes ratios"

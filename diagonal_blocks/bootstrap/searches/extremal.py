@@ -29,6 +29,7 @@ from diagonal_blocks.errors import BlockError, InputError, LimitError
 from diagonal_blocks.formats import functional
 from diagonal_blocks.formats.allowed_json import ALLOWED, read_allowed
 from diagonal_blocks.formats.bisection_json import BISECTION, read_ends
+from diagonal_blocks.formats.functional import Cover
 from diagonal_blocks.runs.engine import Engine, RunOptions
 
 _FORMAT = {"format": "diagonal-blocks spectrum", "version": 1}
@@ -229,6 +230,11 @@ def _read(folder: Path, allowing: Path, excluding: Path) -> Spectrum:
         )
         raise InputError(f"there is no spectrum to read from {folder}: that needs {need}")
     problem, alpha = load_solution(excluding)
+    if isinstance(alpha, Cover):
+        raise InputError(
+            f"{folder} is excluded by several functionals, and a spectrum is read from one: solve "
+            "with isolate_externals, and with the ratio of the solution as an operator's ope"
+        )
     solved = load_problem(allowing / RECORD), read_allowed(allowing / ALLOWED)
     with precision(problem.prec):
         entries, unseen = extremal_operators(*solved, problem, alpha)

@@ -79,7 +79,7 @@ class Finite(GroupFactor):
         if reps[1:]:
             return kronecker(self._metric((rep,)) for rep in reps)
         first, *others = (matrix.transpose() * matrix for matrix in self._matrices[reps[0]])
-        total = sum(others, first)
+        total: fmpq_mat = sum(others, first)
         return total / total[0, 0]
 
     def _as_map(self, tensor: fmpq_mat, reps: Reps) -> fmpq_mat:

@@ -1,1 +1,1 @@
-"""The walk to an allowed point and to the tips of its island. Only the points reported are proved."""
+"""`navigate`: a walk along the gradient of a function that is negative on the allowed points."""

@@ -15,6 +15,7 @@ from diagonal_blocks.bootstrap.searches.navigator.slopes import Gauge, carried, 
 from diagonal_blocks.bootstrap.searches.sweeps import moved
 from diagonal_blocks.bootstrap.solvers.builtin.cone import Workshop
 from diagonal_blocks.bootstrap.solvers.builtin.exploring import Explorer
+from diagonal_blocks.bootstrap.solvers.builtin.memory import Arrays
 from diagonal_blocks.bootstrap.solvers.builtin.pincer import Pincer
 from diagonal_blocks.bootstrap.solvers.builtin.questions import Functional, Question, Witness
 from diagonal_blocks.bootstrap.solvers.unique import directions
@@ -43,7 +44,7 @@ class NavigatorFunction:
         self._problem, self._workshop = problem, workshop
         self._anchor = Anchor(instance_of(problem))
         self._last = self._depth = fmpq(0)
-        self.hints: object = None
+        self.hints: Arrays | None = None
 
     def _plain(self, instance: Instance, direction: Direction | None) -> Instance:
         plain = directions.along(instance, direction) if direction else directions.relaxed(instance)
@@ -68,9 +69,10 @@ class NavigatorFunction:
         with precision(bits := explorer.bits + 128):
             gauge = Gauge(functional.alpha, bits)
             slopes = self._slopes(gauge, station, own, instance, operators, weight)
-        has_copies = own.unique is not None and station.direction is None
-        likely = directions.likeliest(own, directions.moments(own, operators)) if has_copies else []
-        return Reading(float(-best), slopes, tuple(map(float, likely)))
+        if own.unique is None or station.direction is not None:
+            return Reading(float(-best), slopes)
+        likely = directions.likeliest(own, directions.moments(own, operators))
+        return Reading(float(-best), slopes, tuple(likely.tolist()))
 
     def _tolerance(self, weight: fmpq) -> fmpq:
         return max(_RELATIVE * max(abs(weight), self._depth / 10), _LEAST)
@@ -81,7 +83,7 @@ class NavigatorFunction:
         for attempt in range(_TRIES):
             if isinstance(answer := explorer.decide(Question(shift, 1)), Witness):
                 break
-            shift = min(shift, (answer.bound if isinstance(answer, Functional) else 0) or 0)
+            shift = min(shift, getattr(answer, "bound", None) or fmpq(0))
             shift = shift * 4 ** (attempt + 1) - abs(self._last) / 4 - _LEAST
         else:
             raise BlockError("the solver found no solution, however much it added")

@@ -71,12 +71,12 @@ class Navigation:
     def as_json(self) -> dict[str, object]:
         """The data that ``diagonal-blocks navigate --json`` prints."""
         point, extent = self.point, self.extent
-        ends = extent and {name: list(map(exact_text, each)) for name, each in extent.items()}
+        ends = {name: list(map(exact_text, each)) for name, each in (extent or {}).items()}
         return {
             "found": self.found,
             "point": point and {name: exact_text(value) for name, value in point.items()},
             "evaluations": self.evaluations,
-            **({"extent": ends} if self._has_extent else {}),
+            **({"extent": ends or None} if self._has_extent else {}),
             "complete": self.complete,
             "reason": self.reason + f"; {_AT_LEAST}" * bool(extent),
             "points": list(map(captions.point_json, self.points)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from itertools import combinations_with_replacement
 
 from flint import arb, arb_mat, fmpq
 
@@ -48,7 +49,7 @@ class Gauge:
         total = arb(0)
         for group in alike.values():
             matrix, columns = group[0][0].matrix, cache(partial(self._blocks, instance, group))
-            for i, j in ((i, j) for i in range(len(matrix)) for j in range(i + 1)):
+            for j, i in combinations_with_replacement(range(len(matrix)), 2):
                 weights = [w * (mu[i] * mu[j] * (1 + (i != j))) for _, w, mu in group]
                 blocks = partial(_summed, columns, weights)
                 vector = Crossing(instance, blocks, self._bits).expand(matrix[i][j])

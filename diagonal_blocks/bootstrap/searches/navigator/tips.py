@@ -56,7 +56,7 @@ def _next(terrain: Terrain, axes: int, axis: int, side: int, tolerance: float) -
 
 
 def _walls(soundings: Sequence[Sounding], best: Sounding, units: Array) -> tuple[Array, Array]:
-    """Unit normals of the planes on which the tangents vanish, and distances from the best place."""
+    """Unit normals of the planes on which the tangents vanish, and their distances."""
     slopes, heights = tangents(soundings, best, units)
     kept = (lengths := np.linalg.norm(slopes, axis=1)) > 0
     return slopes[kept] / lengths[kept, None], -heights[kept] / lengths[kept]

@@ -47,7 +47,8 @@ class Walk:
             for name, (low, high) in window.items()
         }
         self.window = {
-            name: tuple(self._reach(window, name, x) for x in window[name]) for name in window
+            name: (self._reach(window, name, low), self._reach(window, name, high))
+            for name, (low, high) in window.items()
         }
         self._frame: Array | None = None  # a direction, and those across it
         self.trail: list[tuple[Station, Reading]] = []

@@ -140,7 +140,7 @@ class Basis:
         return levels
 
 
-def _span(used: np.ndarray) -> slice:
+def _span(used: np.ndarray | np.bool_) -> slice:
     places = np.flatnonzero(used)
     return slice(places[0], places[-1] + 1) if len(places) else slice(0, 1)
 
@@ -169,4 +169,4 @@ def _long_congruence(levels: Floats, frames: Floats) -> Floats:
     change = digits.times(long[..., i, a], long[..., j, b])
     change += digits.times(long[..., j, a], long[..., i, b]) * (i != j)
     total = digits.to_floats(digits.product(change[:-1], entries))
-    return np.ldexp(total, (powers[:, a] + powers[:, b] + 2 * digits.BITS)[..., None])
+    return np.asarray(np.ldexp(total, (powers[:, a] + powers[:, b] + 2 * digits.BITS)[..., None]))

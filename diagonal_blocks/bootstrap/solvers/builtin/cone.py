@@ -95,7 +95,7 @@ class Cone:
     def _open(self, accuracy: Accuracy, memory: Memory | None) -> list[Sample]:
         """New channels, and the samples to start with."""
         self.workshop.show(f"computing blocks to {accuracy.bits} bits")
-        scales = memory and memory.arrays["scales"]
+        scales = memory.arrays["scales"] if memory else None
         self.channels = Channels(self.instance, accuracy, self.workshop.library, scales)
         self._grids: dict[int, Grid] = {}
         self._added = Counter[int]()
@@ -162,7 +162,7 @@ class Cone:
         """The rows of the question: the target's, and then the identity's."""
         (shift, sign, has_identity), channels = self.question, self.channels
         identity, target, asked = channels.identity or [], channels.target, []
-        if target and sign:
+        if target and sign and self.instance.target:
             asked.append(channels.of_vector(self.instance.target, [x * sign for x in target]))
         if target and shift:
             identity = [x + y * shift for x, y in zip(identity, target, strict=True)]
@@ -328,11 +328,8 @@ class Cone:
     def _weight(self, place: int, scaled: float) -> arb:
         """The true weight of a row of the question."""
         asked = self.samples.asked
-        return (
-            arb(float(asked.frames[place, 0, 0])) ** 2
-            * float(scaled)
-            / asked.channels[place].factor(fmpq(0))
-        )
+        factor: arb = asked.channels[place].factor(fmpq(0))
+        return arb(float(asked.frames[place, 0, 0])) ** 2 * float(scaled) / factor
 
     def _spectrum(self, weights: list[Floats], last: Floats) -> Witness:
         """From the weights of the samples, and the `last` ones of the question's rows."""

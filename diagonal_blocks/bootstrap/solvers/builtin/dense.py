@@ -20,14 +20,14 @@ _SMALL = 48
 class Threads(NamedTuple):
     """They last for one call, because a process with threads cannot fork the checker's workers."""
 
-    count: int = 1
+    number: int = 1
 
     def map(
         self, function: Callable[[_Piece], _Done], pieces: Iterable[_Piece], operations: float
     ) -> list[_Done]:
-        if self.count == 1 or operations < _WORTH_THREADS:
+        if self.number == 1 or operations < _WORTH_THREADS:
             return list(map(function, pieces))
-        pool = ThreadPoolExecutor(self.count)
+        pool = ThreadPoolExecutor(self.number)
         try:
             return list(pool.map(function, pieces))
         finally:
@@ -71,7 +71,7 @@ def whitening(square: Floats) -> Floats:
             if (ridge := 10 * ridge) > 1:
                 raise
         else:
-            return np.asarray(scales[:, None] * _inverse(lower.T))
+            return np.asarray(_inverse(np.asarray(lower.T, float)) * scales[:, None])
 
 
 def _inverse(upper: Floats) -> Floats:

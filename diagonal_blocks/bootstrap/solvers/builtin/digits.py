@@ -37,7 +37,7 @@ def of_integers(numbers: Sequence[int], length: int) -> Floats:
     offset = sum(_HALF << place for place in places)
     data = b"".join([(number + offset).to_bytes(size, "little") for number in numbers])
     words = [np.ndarray(len(numbers), "<u4", data, p // 8, (size,)) >> p % 8 for p in places]
-    return (np.array(words) & 2 * _HALF - 1) - float(_HALF)
+    return np.asarray((np.array(words) & 2 * _HALF - 1) - float(_HALF))
 
 
 def of_floats(values: Floats, length: int) -> Floats:

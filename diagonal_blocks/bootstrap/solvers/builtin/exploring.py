@@ -31,7 +31,8 @@ _blas = cache(ThreadpoolController)
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """The number of BLAS's own threads would change the rounding."""
-    return _blas().limit(limits=1)
+    limited: AbstractContextManager[Any] = _blas().limit(limits=1)
+    return limited
 
 
 class Explorer:
@@ -71,7 +72,7 @@ class Explorer:
 
     def hints(self) -> Arrays | None:
         """They pickle."""
-        return self.last and self.last.state()
+        return self.last.state() if self.last else None
 
     def decide(self, question: Question = PLAIN) -> Answer:
         self._tried = set()
@@ -84,12 +85,12 @@ class Explorer:
     ) -> fmpq | None:
         """An estimate of the optimum, on a face that has given a functional."""
         with one_blas_thread():
-            return (cone := self._cones[face]) and cone.approach(question, tolerance)
+            return cone.approach(question, tolerance) if (cone := self._cones[face]) else None
 
     def extreme(
         self, question: Question, tolerance: Callable[[fmpq], fmpq]
     ) -> tuple[fmpq, Functional, Witness] | None:
-        """An estimate of the optimum and its two sides, with no search for dips in the functional."""
+        """An estimate of the optimum, and its two sides on the samples."""
         with one_blas_thread():
             self.last = cone = self._cone(self._useful or Face(), question)
             if cone is None or (estimate := cone.approach(question, tolerance)) is None:
@@ -101,8 +102,8 @@ class Explorer:
         if face not in self._cones:
             reduction, self._cones[face] = Reduction(self.instance, face), None
             left = reduction.instance
-            needs_target = left.target is not None and question != PLAIN
-            if left.components and left.identity.size and (not needs_target or left.target.size):
+            has_target = left.target is None or question == PLAIN or left.target.size
+            if left.components and left.identity.size and has_target:
                 memory = self._memory if self._memory and self._memory.face == face else None
                 top = TOP_SPIN if face.lower else self._top_spin
                 self._cones[face] = Cone(

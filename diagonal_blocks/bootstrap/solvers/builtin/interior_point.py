@@ -136,7 +136,7 @@ class Newton:
         move = self._move(products)
 
         def pull(values: Floats) -> Floats:
-            return np.maximum(values.clip(goal / 10, 10 * goal) - values, -10 * goal)
+            return np.asarray((values.clip(goal / 10, 10 * goal) - values).clip(-10 * goal))
 
         for _ in range(_CORRECTORS):
             ahead = self._ahead(move, *(min(1.3 * x + 0.2, 1) for x in move.reach))

@@ -98,8 +98,7 @@ class Pincer:
             estimate = self.explorer.approach(
                 outer.face, question, lambda x: self.tolerance(x) / 10
             )
-            for side in () if estimate is None else (1, -1):
-                shift = estimate + side * self.sign * self.tolerance(estimate) * fmpq(2, 5)
+            for shift in self._beside(estimate) if estimate is not None else ():
                 if self.outer and 0 < self.sign * (shift - self.attained) < self.width:
                     self._ask(shift)
         if self.outer is None or self.width < width / 2:
@@ -108,6 +107,10 @@ class Pincer:
         # The optimum may be the middle itself, so the second try is beside it.
         unresolved = self._ask(middle) and self._ask(middle + self.width / 7)
         return unresolved and self._stopped(unresolved)
+
+    def _beside(self, estimate: fmpq) -> list[fmpq]:
+        step = self.sign * self.tolerance(estimate) * fmpq(2, 5)
+        return [estimate + step, estimate - step]
 
     def _stopped(self, cause: Unresolved) -> Unresolved:
         if self.outer is None:

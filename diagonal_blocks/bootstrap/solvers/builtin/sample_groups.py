@@ -82,7 +82,7 @@ class Group:
 
     @property
     def size(self) -> int:
-        return self.centre.shape[1]
+        return int(self.centre.shape[1])
 
     @property
     def frames(self) -> Floats:
@@ -132,7 +132,7 @@ class Group:
 def typical_values(white: Floats) -> Floats:
     """The root of the sum of the squared matrices of some functionals, from the rows on them."""
     if white.shape[1] == 1:
-        return np.sqrt(np.einsum("sef,sef->s", white, white))[:, None, None] + 1e-140
+        return np.asarray(np.sqrt(np.einsum("sef,sef->s", white, white))[:, None, None] + 1e-140)
     units = symmetric.matrices(np.eye(white.shape[1]))
     products = np.einsum("eik,fkj->efij", units, units)
     squares = np.tensordot(white @ symmetric.transposed(white), products, 2)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from flint import arb, fmpq
+from numpy.typing import NDArray
 
 from diagonal_blocks.bootstrap.solvers.builtin import dense, symmetric
 from diagonal_blocks.bootstrap.solvers.builtin.basis import Basis
@@ -146,7 +147,7 @@ class Samples:
                 return True
         return False
 
-    def balance(self) -> Floats:
+    def balance(self) -> NDArray[np.bool_]:
         """Make the rows point in all directions evenly, as far as their noise allows.
 
         The result says of each functional of the basis whether noise hides it.
@@ -234,7 +235,7 @@ class Samples:
             self.asked.turn(np.array([mean, 1 / mean])[:, None, None] ** 0.5)
         return -2 * math.log10(mean)
 
-    def drop(self, hidden: Floats) -> None:
+    def drop(self, hidden: NDArray[np.bool_]) -> None:
         """Go on without these functionals of the basis."""
         self.basis = self.basis.changed(self.local[:, ~hidden])
         self.compute()

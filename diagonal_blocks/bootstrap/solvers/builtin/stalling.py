@@ -85,7 +85,7 @@ class Watch:
 
     def _sizes(self) -> dict[MatrixRow, Floats]:
         """Of S on the first samples of each row."""
-        sizes = {}
+        sizes: dict[MatrixRow, Floats] = {}
         for group in self.cone.samples.groups.values():
             logarithms = _diagonals(group)
             for form, places in group.by_form().items():
@@ -101,4 +101,4 @@ class Watch:
 def _diagonals(group: Group) -> Floats:
     """The decimal logarithm of the diagonal of S, outside the frames."""
     back = symmetric.inverse(group.frames)
-    return np.log10((back**2 * group.centre[..., None]).sum(axis=1))
+    return np.asarray(np.log10((back**2 * group.centre[..., None]).sum(axis=1)))

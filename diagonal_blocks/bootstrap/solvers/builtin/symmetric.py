@@ -81,7 +81,9 @@ def lowest(stack: Floats) -> Floats:
     if stack.shape[-1] == 2:
         mean, half, off = _plane(stack)
         return np.asarray(mean - np.hypot(half, off))
-    return stack[..., 0, 0] if stack.shape[-1] == 1 else np.linalg.eigvalsh(stack)[..., 0]
+    return np.asarray(
+        (stack[..., 0] if stack.shape[-1] == 1 else np.linalg.eigvalsh(stack))[..., 0]
+    )
 
 
 def eigen(stack: Floats) -> tuple[Floats, Floats]:

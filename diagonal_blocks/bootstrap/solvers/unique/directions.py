@@ -140,7 +140,7 @@ def likeliest(instance: Instance, total: Array) -> Array:
     """
     first, lengths = pivot(instance), np.sqrt(np.diag(total).clip(0))
     if not lengths[first] > 0:
-        return np.eye(len(total))[first]
+        return np.asarray(np.eye(len(total))[first])
     column = total[first] / lengths[first]
     column = np.where(abs(column) < _UNCORRELATED * lengths, np.copysign(lengths, column), column)
     return np.asarray(column / np.linalg.norm(column))

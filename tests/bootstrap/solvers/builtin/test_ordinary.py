@@ -1,4 +1,4 @@
-"""Problems that look like a boundary for a while and are none, and long solves that are cut short."""
+"""Problems that look like a boundary and are none, and long solves that are cut short."""
 
 import runpy
 import signal
