@@ -73,3 +73,12 @@ def test_a_proof_runs_only_what_is_listed():
 def test_the_list_is_short_and_has_no_kernel():
     assert sum(len((PACKAGE / name).read_bytes().splitlines()) for name in LISTED) <= 5000
     assert [name for name in LISTED if name.startswith(("kernel/", "series/"))] == []
+
+
+def test_the_other_checkers_add_only_what_is_listed():
+    """A region also reads its `Problem`, and so imports the model that validates it."""
+    further = set(re.findall("`(.*?)`", PAGE.split("## What other theorems add")[1]))
+    added = [each for each in TREES if each[1:2] == ("box_checker",) and each[2] != "__init__"]
+    for module in [*added, ("bootstrap", "checker", "cover")]:
+        reached = {"/".join(each) + ".py" for each in [module, *imports(TREES[module])]}
+        assert reached - LISTED - further <= {"bootstrap/model/problem.py", "formats/functional.py"}

@@ -12,8 +12,8 @@ from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.driver import Solver
 from diagonal_blocks.bootstrap.solvers.referee import Referee
 from diagonal_blocks.bootstrap.solvers.solution import Finding, SolverName, Step
-from diagonal_blocks.bootstrap.solvers.unique.covering import Covering
 from diagonal_blocks.bootstrap.solvers.unique.directions import Direction, without_question
+from diagonal_blocks.bootstrap.solvers.unique.gathering import Covering
 from diagonal_blocks.runs.progress import status_line
 
 PLAIN_SHARE = fmpq(1, 5)  # of the accuracy, for the optimum in one direction
