@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 COMMAND = [sys.executable, "-c", "from diagonal_blocks.cli.app import main; main()"]
 
+ISLAND = Path(__file__).parents[1] / "examples/island.toml"
 MIXED_SYSTEM = """
 d = 3
 order = {order}
@@ -31,6 +32,11 @@ class Cost(NamedTuple):
     cpu: float  # of the command and its workers together
     peak: float  # megabytes resident in the largest process, as the kernel reports at its end
     peaks: list[float]  # the same for the command and then each worker, sampled while they run
+
+
+def ising(order: int, epsilon: str = "1.412625") -> str:
+    """The problem of the island, at another order or dimension of epsilon."""
+    return ISLAND.read_text().replace("order = 11", f"order = {order}").replace("1.412625", epsilon)
 
 
 def one_core() -> None:

@@ -3,7 +3,8 @@
 python benchmarks/solver.py sdpb      beside SDPB's own run time, on one core
 python benchmarks/solver.py spins     all spins beside the spins up to 2Λ, on one core
 python benchmarks/solver.py bisect    a bisection to 1e-10 beside one solve, on one core
-python benchmarks/solver.py large     time and memory of the two large problems, on all cores
+python benchmarks/solver.py warm      a point of a search beside a cold solve, on one core
+python benchmarks/solver.py large     time and memory of large problems, on all cores
 """
 
 import argparse
@@ -11,7 +12,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from measure import COMMAND, Cost, measure, one_core
+from measure import COMMAND, ISLAND, Cost, ising, measure, one_core
 
 SINGLE = """
 d = 3
@@ -42,9 +43,15 @@ BY_SPINS: dict[str, tuple[int, str, *tuple[str, ...]]] = {
     "mixed, order 11": (11, MIXED, "0.518", "1.2"),
     "mixed, order 11, near the island": (11, MIXED, "0.5181489", "1.38"),
 }
+O2 = ISLAND.with_name("symmetry").joinpath("o2-allowed.toml").read_text()
+O2 = O2.replace("order = 7", "order = 11")
 LARGE = {
-    "single, order 43": SINGLE.format(43, "0-86", "1.4128"),
-    "mixed, order 19": MIXED.format(19, "0-38", "0.5181489", "1.405"),
+    "single-55-allowed": SINGLE.format(55, "all", "1.412625"),
+    "single-55-excluded": SINGLE.format(55, "all", "1.4128"),
+    "o2-11-allowed": O2,
+    "o2-11-excluded": O2.replace("1.23629", "1.3"),
+    **{f"mixed-{order}-allowed": ising(order) for order in (11, 19, 27, 35, 43)},
+    "mixed-43-excluded": ising(43, "1.4135"),
 }
 BUILTIN = "solve --solver builtin --jobs 1"
 
@@ -82,12 +89,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("what", choices=["sdpb", "spins", "bisect", "large"])
+    parser.add_argument("what", choices=["sdpb", "spins", "bisect", "warm", "large"])
+    parser.add_argument("names", nargs="*", default=list(LARGE), help="of the large problems")
     parser.add_argument("--repeat", type=int, default=3, help="repetitions; medians are shown")
     arguments = parser.parse_args()
     if arguments.what == "large":
-        for name, text in LARGE.items():
-            cost = run(text, "solve --solver builtin")
+        for name in arguments.names:
+            cost = run(LARGE[name], "solve --solver builtin")
             print(
                 f"{name}: {cost.wall:.0f} s, {cost.cpu:.0f} s CPU, {cost.peak:.0f} MB", flush=True
             )
@@ -109,6 +117,12 @@ def main() -> None:
                 f"{name}: {listed:.2f} s, all spins {every:.2f} s, ratio {every / listed:.1f}",
                 flush=True,
             )
+    elif arguments.what == "warm":
+        for order in 11, 19:
+            line = "scan --jobs 1 --vary delta_epsilon=1.412:1.4132:"
+            jobs = [(ising(order), line + count) for count in ("1", "13")]
+            one, many = in_turns(arguments.repeat, *jobs)
+            print(f"order {order}: cold {one:.1f} s, each further point {(many - one) / 12:.1f} s")
     else:
         text = BESIDE_SDPB["single, order 19"]
         search = (
