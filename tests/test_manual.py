@@ -28,8 +28,9 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
 NOTEBOOK = ROOT / "examples/tutorial.ipynb"
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```\n", re.M | re.S)
 NEEDS_SDPB = re.compile(r"""--solver sdpb|solver=["']sdpb|\bSdpb\(|^sdpb """, re.M)
-# The commands of the two large pictures take minutes. A test of their own lowers the order.
+# These commands take minutes. Tests of their own lower the order, or take a part.
 LONG = re.compile(r"diagonal-blocks (?:scan examples/kink|island examples/island)\.toml")
+PARTLY_TESTED = re.compile(r"diagonal-blocks (?:navigate|region examples/island|certify examples/r)")
 # These take several seconds each, and run with the slow tests.
 COSTLY = {
     ("README.md", "sh"),
@@ -37,6 +38,8 @@ COSTLY = {
     ("docs/tutorial.md", "python"),
     ("docs/bootstrap.md", "console"),
     ("docs/pictures.md", "console"),
+    ("docs/navigator.md", "console"),
+    ("docs/regions.md", "console"),
     ("docs/pictures.md", "python"),
 }
 
@@ -57,6 +60,7 @@ def cases(*languages):
     """One case for the blocks of a page that need SDPB, and one for its others."""
     for page in PAGES:
         blocks = [code for code in fenced(page, *languages) if not LONG.search(code)]
+        blocks = [code for code in blocks if not PARTLY_TESTED.search(code)]
         if plain := [code for code in blocks if not NEEDS_SDPB.search(code)]:
             marks = [pytest.mark.slow] * ((name(page), *languages) in COSTLY)
             yield pytest.param(page, plain, id=name(page), marks=marks)

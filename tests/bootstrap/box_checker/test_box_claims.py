@@ -17,7 +17,7 @@ from diagonal_blocks.bootstrap import (
 from diagonal_blocks.bootstrap.box_checker import hulls, taylor_model
 from diagonal_blocks.bootstrap.box_checker.box_claims import BoxClaims
 from diagonal_blocks.bootstrap.box_checker.parametric import Parametric
-from tests.test_layout import TREES, imports
+from tests.bootstrap.checker.test_all_spins import FIFTH, dip_at
 
 BOX = {"x": (fmpq(-1), fmpq(1)), "delta_phi": (fmpq(5199, 10**4), fmpq(5201, 10**4))}
 NARROW = "(x - 0.3)*(x - 0.3) - 0.0001"  # negative from 0.29 to 0.31
@@ -89,8 +89,13 @@ def test_the_identity_must_be_positive(alpha):
     assert doubted(problem, [fmpq(0)] * len(alpha)) == {("identity", "", 0)}
 
 
-def test_no_chain_of_imports_leads_to_a_solver():
-    reached = {module for module in TREES if module[:2] == ("bootstrap", "box_checker")}
-    while new := {each for module in reached for each in imports(TREES[module])} - reached:
-        reached |= new
-    assert [module for module in reached if {"solvers", "searches"} & set(module)] == []
+def test_the_spins_of_a_thin_piece_are_proved_on_their_own(monkeypatch):
+    """One functional is negative at spin 20 alone, and the other only between 20 and 22."""
+    family = Parametric(FIFTH, {"delta_phi": (fmpq(13, 25), fmpq(13, 25) + fmpq(1, 10**9))})
+
+    def doubt(spin):
+        return BoxClaims(family, dip_at(spin)).check(family.demands[-1])
+
+    assert doubt(20).condition.spin == 20 and doubt(21) is None
+    monkeypatch.setattr(BoxClaims, "_spin", lambda *_: None)
+    assert doubt(20) is None

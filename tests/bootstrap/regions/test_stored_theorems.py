@@ -7,9 +7,7 @@ import pytest
 from flint import fmpq
 
 from diagonal_blocks.bootstrap import load_problem, solve
-from diagonal_blocks.bootstrap.box_checker.box_claims import BoxClaims, Doubt
 from diagonal_blocks.bootstrap.box_checker.gaps import around, uncovered
-from diagonal_blocks.bootstrap.box_checker.parametric import Parametric
 from diagonal_blocks.bootstrap.regions.region_recheck import box_fault
 from diagonal_blocks.formats.region_json import read_claim
 from tests.bootstrap.regions.test_covering import agrees_at_points, excluded
@@ -55,21 +53,11 @@ def test_a_sample_of_the_boxes(name, seed):
     agrees_at_points(problem, [tile], 2, seed)
 
 
-@pytest.mark.slow
 def test_no_box_stretches_to_the_ising_model():
     problem, tiles = stored("ising")
     ising = {x: (problem.parameters[x],) * 2 for x in tiles[0].ends}
     wider = tiles[0]._replace(ends=around([tiles[0].ends, ising]))
     assert "is not proved" in box_fault(problem, ising, wider)
-
-
-@pytest.mark.slow
-def test_the_spins_of_a_thin_piece_are_proved_too(monkeypatch):
-    problem, tiles = stored("above-kink")
-    families = [(Parametric(problem, tile.ends), tile.alpha) for tile in tiles]
-    monkeypatch.setattr(BoxClaims, "_spin", lambda *place: Doubt(place[1:]))
-    doubts = (BoxClaims(family, alpha).check(family.demands[-1]) for family, alpha in families)
-    assert next(filter(None, doubts)).condition[1] >= 2 * problem.order
 
 
 @pytest.mark.slow
