@@ -1,11 +1,14 @@
 """Local worker processes that never outlive the run that started them."""
 
+import math
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 _MOST_ON_WINDOWS = 61  # it cannot wait for more processes at once
@@ -16,6 +19,16 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def machine_memory() -> float:
+    """In bytes, or a container's limit if that is lower. Infinite where the system does not say."""
+    found = [math.inf]
+    with suppress(AttributeError, OSError, ValueError):
+        found.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, ValueError):
+        found.append(int(Path("/sys/fs/cgroup/memory.max").read_text("ascii")))
+    return min(each for each in found if each > 0)
 
 
 class WorkerPool(ProcessPoolExecutor):

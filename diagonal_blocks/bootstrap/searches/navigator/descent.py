@@ -11,7 +11,7 @@ import numpy as np
 from diagonal_blocks.bootstrap.searches.navigator.terrain import Terrain, tangents
 from diagonal_blocks.bootstrap.solvers.unique.tiling import Array
 
-_OVERSHOOT = 0.2  # the level below zero, in units of the lowest value so far
+_OVERSHOOT = 1.0  # below zero, in units of the lowest value. With less the walk creeps up to a tip.
 _AMBITION = 0.7  # the part of the model's greatest fall that a step asks for
 _PROGRESS = 2e-3  # a relative fall that is not worth a step
 _SMALLEST = 1e-7  # region of trust, in first steps

@@ -75,7 +75,7 @@ class NavigatorFunction:
         return Reading(float(-best), slopes, tuple(likely.tolist()))
 
     def _tolerance(self, weight: fmpq) -> fmpq:
-        return max(_RELATIVE * max(abs(weight), self._depth / 10), _LEAST)
+        return max(_RELATIVE * max(abs(weight), self._depth / 10, abs(self._last) / 10), _LEAST)
 
     def _optimum(self, explorer: Explorer) -> tuple[fmpq, Functional, Witness]:
         """By a series of verdicts, which is slower and also copes with problems that have faces."""
