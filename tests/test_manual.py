@@ -30,7 +30,9 @@ FENCE = re.compile(r"^```(\w*)\n(.*?)^```\n", re.M | re.S)
 NEEDS_SDPB = re.compile(r"""--solver sdpb|solver=["']sdpb|\bSdpb\(|^sdpb """, re.M)
 # These commands take minutes. Tests of their own lower the order, or take a part.
 LONG = re.compile(r"diagonal-blocks (?:scan examples/kink|island examples/island)\.toml")
-PARTLY_TESTED = re.compile(r"diagonal-blocks (?:navigate|region examples/island|certify examples/r)")
+PARTLY_TESTED = re.compile(
+    r"diagonal-blocks (?:navigate|region examples/island|certify examples/r)"
+)
 # These take several seconds each, and run with the slow tests.
 COSTLY = {
     ("README.md", "sh"),

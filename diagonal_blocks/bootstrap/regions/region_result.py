@@ -65,6 +65,13 @@ class Region:
 
     A box maps each varied name to its two exact ends. ``boxes`` are excluded, each at all of its
     points. ``faults`` are what ``certify`` found wrong with the folder.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> from diagonal_blocks.bootstrap import Gap, region, single
+    >>> problem = Problem(single("0.52"), d=3, order=3, gaps=[Gap("even", 0, 3)])
+    >>> with TemporaryDirectory() as folder:
+    ...     region(problem, folder, vary={"delta_phi": "0.51:0.53"}).boxes
+    ({'delta_phi': (51/100, 53/100)},)
     """
 
     problem: Problem

@@ -38,6 +38,15 @@ def test_no_steps_prove_forms_that_leave_a_small_hole(size):
     assert (tiling.values(forms, tiling.tile(forms)) <= 0).all()
 
 
+def test_many_forms_come_one_by_one_and_are_thinned_out():
+    draw, forms, cover = np.random.default_rng(0), np.empty((0, 3, 3)), tiling.Tiling(3)
+    while isinstance(hole := cover.hole(forms), np.ndarray):
+        near = [hole, hole + draw.normal(size=3) / 100]
+        forms = np.array([*forms, *(np.outer(x, x) - 0.8 * np.eye(3) for x in near)])
+    kept, cells = cover.reduced()
+    assert 12 < len(forms) > len(kept) and uncovered(3, balls(forms[kept]), cells) is None
+
+
 def test_the_corners_of_a_cell_are_not_enough():
     form, steps = arb_mat([[1, -2], [-2, 1]]), [{0: fmpq(1)}] * 2
     assert uncovered(2, [form], steps).tolist() == [[1, 0], [0, 1]]

@@ -78,6 +78,7 @@ class Covering:
         self._has_objective = bool(self.instance.target or self.instance.coefficient)
         self._members: list[_Member] = []
         self._forms: dict[tuple[tuple[fmpq, ...], fmpq | None], Array | None] = {}
+        self._tiling = tiling.Tiling(self._size)
         self._likely = np.eye(self._size)[0]
         self._attained: fmpq | None = None
         self.allowed: Direction | None = None
@@ -104,7 +105,7 @@ class Covering:
             if self._is_answered:
                 return None
             members, forms = self._usable()
-            if (hole := tiling.tile(forms)) is None:
+            if (hole := self._tiling.hole(forms)) is None:
                 return _TOO_CLOSE
             if isinstance(hole, np.ndarray):
                 stop = self._try(directions.exact(tiling.centre(forms, hole, self._likely)))
@@ -220,7 +221,7 @@ class Covering:
 
     def _prove(self, members: Sequence[_Member], forms: Array) -> bool:
         """Only the functionals that are needed get proved. One that fails is asked for again."""
-        kept = tiling.needed(forms)
+        kept, cells = self._tiling.reduced()
         level = self.level if self.instance.coefficient else None
         is_plain = len(kept) == 1 and level is None and np.linalg.eigvalsh(forms[kept]).min() > 0
         if is_plain and self.referee.functional(members[kept[0]].claims.functional.alpha) is None:
@@ -233,7 +234,7 @@ class Covering:
         for member in failed:
             self._members = [each for each in self._members if each is not member]
             self._ask(member.asked, judge_functional=judge)
-        if failed or not isinstance(cells := tiling.tile(forms[kept]), list):
+        if failed:
             return False
         functionals = tuple(members[k].claims.functional.alpha for k in kept)
         if not self.referee.cover(Cover(functionals, tuple(cells), level)):

@@ -16,6 +16,7 @@ from diagonal_blocks.formats.functional import Cells, Halving, Mixture
 Array = NDArray[np.float64]
 
 MAX_CELLS = 50_000
+_FEW = 12  # forms, of which each is tried for being spare
 _SHORTEST = 2.0**-40  # edge, below which floats do not resolve a cell
 _ROUNDING = 1e-14
 _SPREAD = 1e-2  # the squared angle by which a likely direction may be wrong
@@ -28,22 +29,55 @@ class _Cell:
     parts: list["_Cell"] = field(default_factory=list)
 
 
+class Tiling:
+    """It goes on where it stopped, for as long as forms are only added."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._restart()
+
+    def _restart(self) -> None:
+        self._roots = [_Cell(np.array(each.tolist(), dtype=float)) for each in orthants(self._size)]
+        self._waiting = deque(self._roots)  # by size, so that a wide hole is found before its rim
+        self._forms, self._count = np.empty((0, self._size, self._size)), 0
+
+    def hole(self, forms: Array) -> Cells | Array | None:
+        """A direction that is not covered, or the steps of a proof. None if too close to tell."""
+        if not np.array_equal(forms[: len(self._forms)], self._forms):
+            self._restart()
+        self._forms = forms
+        while self._waiting:
+            cell = self._waiting[0]
+            if isinstance(found := _mixture(forms, cell.corners), dict):
+                cell.step = found
+            elif (values(forms, found) <= 0).all():
+                return np.asarray(found / np.linalg.norm(found))
+            elif self._count >= MAX_CELLS or not _halve(cell):
+                return None
+            self._waiting += self._waiting.popleft().parts
+            self._count += 1
+        return [cell.step for cell in _in_order(self._roots)]
+
+    def reduced(self) -> tuple[list[int], Cells]:
+        """Once it is complete: few of the forms, and the steps in terms of those."""
+        if len(self._forms) <= _FEW:
+            kept = _needed(self._forms)
+            if isinstance(cells := tile(self._forms[kept]), list):
+                return kept, cells
+        kept, cells = [], []
+        for cell in _in_order(self._roots):
+            step = cell.step
+            if isinstance(step, dict):
+                if not isinstance(found := _mixture(self._forms[kept], cell.corners), dict):
+                    kept += [k for k in step if k not in kept]
+                    found = {kept.index(k): weight for k, weight in step.items()}
+                step = found
+            cells.append(step)
+        return kept, cells
+
+
 def tile(forms: Array) -> Cells | Array | None:
-    """The steps of a proof, or a direction that is not covered. None if it is too close to tell."""
-    roots = [_Cell(np.array(each.tolist(), dtype=float)) for each in orthants(forms.shape[-1])]
-    waiting = deque(roots)  # by size, so that a wide hole is found before its rim is traced
-    for _ in range(MAX_CELLS):
-        if not waiting:
-            return list(_steps(roots))
-        cell = waiting.popleft()
-        if isinstance(found := _mixture(forms, cell.corners), dict):
-            cell.step = found
-        elif (values(forms, found) <= 0).all():
-            return np.asarray(found / np.linalg.norm(found))
-        elif not _halve(cell):
-            break
-        waiting += cell.parts
-    return None
+    return Tiling(forms.shape[-1]).hole(forms)
 
 
 def values(forms: Array, direction: Array) -> Array:
@@ -88,13 +122,14 @@ def _halve(cell: _Cell) -> bool:
     return True
 
 
-def _steps(cells: Sequence[_Cell]) -> Iterator[Halving | Mixture]:
+def _in_order(cells: Sequence[_Cell]) -> Iterator[_Cell]:
+    """As the checker takes them."""
     for cell in reversed(cells):
-        yield cell.step
-        yield from _steps(cell.parts)
+        yield cell
+        yield from _in_order(cell.parts)
 
 
-def needed(forms: Array) -> list[int]:
+def _needed(forms: Array) -> list[int]:
     """Some forms that still cover, and do not without any one."""
     kept = list(range(len(forms)))
     for number in range(len(forms)):
