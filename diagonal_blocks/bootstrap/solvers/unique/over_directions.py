@@ -45,11 +45,19 @@ class OverDirections:
         hints, self._first = hints if isinstance(hints, Expectation) else (hints, None)
         self.plain.start_from(hints)
 
+    def _search(self, referee: Referee) -> Finding:
+        """A long chain of hints can magnify the wrong directions, so a failure starts afresh."""
+        was_warm, finding = self.plain.hints() is not None, self.plain.search(referee, None)
+        if not (finding.reason and was_warm):
+            return finding
+        self.plain.start_from(None)
+        return self.plain.search(referee, None)
+
     def _run(self, referee: Referee, proving: bool) -> tuple[Covering, Finding | None]:
         first, self._first = self._first, None
         if self._guessed and self._guessed[0] == referee.instance:
             first = self._guessed[1]
-        covering = Covering(lambda x: self.plain.search(x, None), referee, self.accuracy, proving)
+        covering = Covering(self._search, referee, self.accuracy, proving)
         with status_line("directions", referee.engine.progress) as covering.show:
             return covering, covering.run(first)
 
