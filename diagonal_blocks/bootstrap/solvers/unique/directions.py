@@ -85,6 +85,18 @@ def on_pairs(instance: Instance, pairs: Sequence[Pair], level: fmpq | None) -> I
     return replace(found, identity=identity._replace(exchanges=total), target=None)
 
 
+def without_coefficient(instance: Instance, place: int) -> Instance:
+    """With any number of copies, all of which lack this entry of μ."""
+
+    def cut(exchange: Exchange) -> Exchange:
+        rows = (
+            row[:place] + row[place + 1 :] for k, row in enumerate(exchange.matrix) if k != place
+        )
+        return exchange._replace(ope=None, matrix=tuple(rows))
+
+    return _with_points(instance, [tuple(map(cut, unique_condition(instance).exchanges))])
+
+
 def along(instance: Instance, direction: Direction) -> Instance:
     """The same question for one direction."""
     point = tuple(paired(x, direction, direction) for x in unique_condition(instance).exchanges)

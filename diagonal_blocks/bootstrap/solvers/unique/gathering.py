@@ -23,6 +23,13 @@ from diagonal_blocks.formats.functional import Cover
 
 MAX_DIRECTIONS = 400
 _MOST_ARCS = 60
+_VANISHING = 1e-11  # of a form's largest entry
+_SPARED, _MOST_SPARED = 0.99, 8  # the squared cosine up to which neighbours are spared too
+_UNBOUNDED = Finding(
+    "near some direction of the externals' OPE coefficients the search found no functional that is "
+    "positive on them, and it found no solution. That happens if one of these coefficients has no "
+    "bound at this order: try a higher one"
+)
 _TOO_CLOSE = Finding(
     "the directions of the externals' OPE coefficients that are left are too few to resolve. That "
     "happens on the boundary between allowed and excluded, and very near it",
@@ -80,6 +87,7 @@ class Covering:
         self._forms: dict[tuple[tuple[fmpq, ...], fmpq | None], Array | None] = {}
         self._tiling = tiling.Tiling(self._size)
         self._likely = np.eye(self._size)[0]
+        self._spared: list[Array] = []  # forms that stand for no functional
         self._attained: fmpq | None = None
         self.allowed: Direction | None = None
         self.show: Callable[[str], None] = lambda _text: None
@@ -108,12 +116,26 @@ class Covering:
             if (hole := self._tiling.hole(forms)) is None:
                 return _TOO_CLOSE
             if isinstance(hole, np.ndarray):
-                stop = self._try(directions.exact(tiling.centre(forms, hole, self._likely)))
+                stop = self._fill(tiling.centre(forms, hole, self._likely))
+            elif self._spared:
+                return _UNBOUNDED
             elif not self._proving or self._prove(members, forms):
                 return None
             if stop:
                 return stop
         return Finding(f"the search reached its limit of {MAX_DIRECTIONS} directions")
+
+    def _fill(self, direction: Array) -> Finding | None:
+        """A direction on which functionals can only vanish is spared, as others may be allowed."""
+        stop, forms = self._try(directions.exact(direction)), self._usable()[1]
+        sizes = np.abs(forms).max(axis=(1, 2), initial=0)
+        is_covered = (tiling.values(forms, direction) > _VANISHING * sizes).any()
+        if self._is_answered or (stop is None and (is_covered or self._has_objective)):
+            return None
+        if stop is not None and (not stop.boundary or len(self._spared) >= _MOST_SPARED):
+            return stop
+        self._spared.append(np.outer(direction, direction) - _SPARED * np.eye(self._size))
+        return None
 
     def _ask(self, asked: Instance, **judges: Callable[..., Objection | None]) -> _Listener:
         self.show(f"{len(self._members)} functionals")
@@ -130,9 +152,18 @@ class Covering:
             return None
         self._likely = directions.likeliest(instance, directions.moments(instance, heard.operators))
         stop = self._try(directions.exact(self._likely))
-        if stop is not None or self._size != 2:
+        if stop is not None or self._is_answered:
             return stop
+        if self._size != 2:
+            return self._on_planes()
         return self._on_flanks() if self._has_objective else self._on_arcs()
+
+    def _on_planes(self) -> None:
+        """Where a coefficient vanishes, a functional for one direction covers very little."""
+        for place in range(self._size * (self._size > 1)):
+            self._ask(
+                directions.without_coefficient(directions.without_question(self.instance), place)
+            )
 
     def _on_flanks(self) -> Finding | None:
         """Near the optimum a solution says little, and halving is quicker than arcs."""
@@ -217,7 +248,7 @@ class Covering:
             if (found := self._forms[key]) is not None:
                 members.append(member)
                 forms.append(found)
-        return members, np.array(forms).reshape(-1, self._size, self._size)
+        return members, np.array(self._spared + forms).reshape(-1, self._size, self._size)
 
     def _prove(self, members: Sequence[_Member], forms: Array) -> bool:
         """Only the functionals that are needed get proved. One that fails is asked for again."""

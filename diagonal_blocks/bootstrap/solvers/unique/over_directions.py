@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from diagonal_blocks.bootstrap.checker.cover import unique_condition
 from diagonal_blocks.bootstrap.model.instance import Instance
 from diagonal_blocks.bootstrap.model.problem import Problem
 from diagonal_blocks.bootstrap.solvers.driver import Solver
@@ -33,6 +34,8 @@ class OverDirections:
     def __init__(self, plain: Solver, accuracy: fmpq) -> None:
         self.plain, self.accuracy = plain, accuracy
         self._first: Direction | None = None
+        self._home: Any = None  # the hints of the first solve
+        self._is_wide = False
         self._guessed: tuple[Instance, Direction | None] | None = None
 
     def check_size(self, problem: Problem) -> None:
@@ -46,17 +49,18 @@ class OverDirections:
         self.plain.start_from(hints)
 
     def _search(self, referee: Referee) -> Finding:
-        """A long chain of hints can magnify the wrong directions, so a failure starts afresh."""
-        was_warm, finding = self.plain.hints() is not None, self.plain.search(referee, None)
-        if not (finding.reason and was_warm):
-            return finding
-        self.plain.start_from(None)
-        return self.plain.search(referee, None)
+        """With many coefficients, a functional that starts from the last would barely move."""
+        if self._home is not None and self._is_wide:
+            self.plain.start_from(self._home)
+        finding = self.plain.search(referee, None)
+        self._home = self._home or self.plain.hints()
+        return finding
 
     def _run(self, referee: Referee, proving: bool) -> tuple[Covering, Finding | None]:
-        first, self._first = self._first, None
+        first, self._first, self._home = self._first, None, None
         if self._guessed and self._guessed[0] == referee.instance:
             first = self._guessed[1]
+        self._is_wide = unique_condition(referee.instance).size > 2
         covering = Covering(self._search, referee, self.accuracy, proving)
         with status_line("directions", referee.engine.progress) as covering.show:
             return covering, covering.run(first)

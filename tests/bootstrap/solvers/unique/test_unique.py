@@ -158,3 +158,12 @@ def test_what_is_refused(tmp_path):
 
 def test_a_file_states_it():
     assert load_problem(ROOT / "examples/unique.toml").system.unique_externals
+
+
+@pytest.mark.slow
+def test_a_coefficient_without_a_bound_ends_the_search():
+    """At order 5 lambda_eee may be as large as one likes, so no form is positive along it."""
+    point = "0.53", "1.38"
+    assert solve(mixed(point, 5, "isolate_externals")).verdict == "allowed"
+    found = solve(mixed(point, 5))
+    assert found.verdict == "undecided" and "has no bound at this order" in found.reason
