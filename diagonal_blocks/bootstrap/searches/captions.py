@@ -78,7 +78,7 @@ def caveat_rows(problem: Problem | None, bisected: Bisected | None) -> list[tupl
         rows.append(("varied", f"{bisected}: nothing is claimed about its other values"))
     if spins := only_spins(problem):
         rows.append(("spins", f"{spins}: an exclusion says nothing about a theory with others"))
-    if problem is not None and problem.system.isolate_externals:
+    if problem and problem.system.isolate_externals and not problem.system.unique_externals:
         rows.append(("externals", "an allowed solution may hold several copies of each"))
     if problem is not None and problem.target is None and problem.unit != problem.system.identity:
         place = f"sector {problem.unit.sector}, spin {problem.unit.spin}"

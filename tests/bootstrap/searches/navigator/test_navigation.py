@@ -122,7 +122,9 @@ def test_the_gradient_is_that_of_the_values(problem, values, direction, monkeypa
             ),
             "x",
         ),
-        pytest.param(MIXED, "delta_epsilon", marks=pytest.mark.slow),
+        pytest.param(
+            load_problem(ROOT / "examples/unique.toml"), "delta_epsilon", marks=pytest.mark.slow
+        ),
     ],
     ids=["spinning gap", "even order", "group", "unique"],
 )
@@ -130,6 +132,7 @@ def test_it_walks_from_an_excluded_point_to_an_allowed_one(problem, name, tmp_pa
     assert solve(problem).verdict == "excluded"
     found = navigate(problem, tmp_path, vary=[name])
     assert solve(problem.with_parameters(**found.point)).verdict == "allowed"
+    assert "copies" not in repr(found)
 
 
 def test_a_dead_end_claims_nothing(tmp_path):

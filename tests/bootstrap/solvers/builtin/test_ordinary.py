@@ -40,8 +40,8 @@ def test_ordinary_progress_is_no_boundary(name, verdict):
 
 @pytest.mark.slow
 def test_the_central_charge_near_a_free_theory():
-    problem = case("false-boundary-near-free").replace(objective="central-charge")
-    assert 1 < proved(problem, accuracy="1e-6").bound < 1.03
+    problem = case("false-boundary-near-free").replace(objective="central-charge", gaps=[])
+    assert float(proved(problem, accuracy="1e-6").bound) == pytest.approx(1.0213, abs=1e-4)
 
 
 @pytest.mark.slow
