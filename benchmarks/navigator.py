@@ -57,8 +57,8 @@ def main() -> None:
             print(f"{point}: {statistics.median(ratios):.1f} times as long", flush=True)
         return
     with tempfile.TemporaryDirectory() as folder:
-        point = walked(problem(11, "0.524", "1.38", False), Path(folder, "11")).point or {}
-        walked(problem(19, point[NAMES[0]], point[NAMES[1]], True), Path(folder, "19"))
+        found = walked(problem(11, "0.524", "1.38", False), Path(folder, "11")).point or {}
+        walked(problem(19, found[NAMES[0]], found[NAMES[1]], True), Path(folder, "19"))
 
 
 if __name__ == "__main__":

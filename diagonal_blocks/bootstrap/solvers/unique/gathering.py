@@ -155,7 +155,8 @@ class Covering:
         if stop is not None or self._is_answered:
             return stop
         if self._size != 2:
-            return self._on_planes()
+            self._on_planes()
+            return None
         return self._on_flanks() if self._has_objective else self._on_arcs()
 
     def _on_planes(self) -> None:
