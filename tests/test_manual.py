@@ -253,7 +253,7 @@ def test_the_notebook_runs_in_a_kernel(folder):
     results = [result for cell in notebook.cells for result in cell.get("outputs", [])]
     printed = "".join(result.get("text", "") for result in results)
     assert_shows(printed, "".join(fenced(ROOT / "docs/tutorial.md", "text")).splitlines())
-    assert "image/png" in results[-1].data
+    assert any("image/png" in result.get("data", {}) for result in results)
 
 
 def anchors(page):

@@ -188,9 +188,11 @@ def test_a_system_from_a_group_with_three_coefficients(tmp_path):
         bisect(Problem(system, d=3, order=3), tmp_path / name, **gap, **BUILTIN)
         spectra.append(spectrum(tmp_path / name))
     alone, found = spectra
-    for sector, row in ("singlet", 0), ("traceless", 1):
+    # With t as an external operator, the traceless sector has the weight w = 4 in place of 2.
+    for sector, row, factor in ("singlet", 0, 1), ("traceless", 1, 2):
         delta, square = data(found, sector, 0)[0]
-        assert_near([delta, square[row][row]], list(map(float, data(alone, sector, 0)[0])), 0.02)
+        own = list(map(float, data(alone, sector, 0)[0]))
+        assert_near([delta, factor * square[row][row]], own, 0.02)
     assert "In sector singlet the rows are lambda_phi_phi, lambda_s_s, lambda_t_t." in str(found)
     assert (
         "sector traceless at odd spin" in found.as_json()["note"].partition("does not determine")[2]
