@@ -24,12 +24,14 @@ from diagonal_blocks.formats.functional import Cover
 MAX_DIRECTIONS = 400
 _MOST_ARCS = 60
 _VANISHING = 1e-11  # of a form's largest entry
-_SPARED, _MOST_SPARED = 0.99, 8  # the squared cosine up to which neighbours are spared too
+_SPARED = 0.99  # the squared cosine up to which the neighbours of a direction are spared too
+_MOST_SPARED = 8  # directions, after which one that the solver leaves undecided ends the search
 _UNBOUNDED = Finding(
     "near some direction of the externals' OPE coefficients the search found no functional that is "
     "positive on them, and it found no solution. That happens if one of these coefficients has no "
     "bound at this order: try a higher one"
 )
+_TOO_MANY = Finding(f"the search reached its limit of {tiling.MAX_CELLS} cells of directions")
 _TOO_CLOSE = Finding(
     "the directions of the externals' OPE coefficients that are left are too few to resolve. That "
     "happens on the boundary between allowed and excluded, and very near it",
@@ -114,7 +116,7 @@ class Covering:
                 return None
             members, forms = self._usable()
             if (hole := self._tiling.hole(forms)) is None:
-                return _TOO_CLOSE
+                return _TOO_MANY if self._tiling.is_exhausted else _TOO_CLOSE
             if isinstance(hole, np.ndarray):
                 stop = self._fill(tiling.centre(forms, hole, self._likely))
             elif self._spared:

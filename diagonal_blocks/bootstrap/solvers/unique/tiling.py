@@ -41,8 +41,12 @@ class Tiling:
         self._waiting = deque(self._roots)  # by size, so that a wide hole is found before its rim
         self._forms, self._count = np.empty((0, self._size, self._size)), 0
 
+    @property
+    def is_exhausted(self) -> bool:
+        return self._count >= MAX_CELLS
+
     def hole(self, forms: Array) -> Cells | Array | None:
-        """A direction that is not covered, or the steps of a proof. None if too close to tell."""
+        """A direction that is not covered, or the steps of a proof. None if it cannot tell."""
         if not np.array_equal(forms[: len(self._forms)], self._forms):
             self._restart()
         self._forms = forms
@@ -52,7 +56,7 @@ class Tiling:
                 cell.step = found
             elif (values(forms, found) <= 0).all():
                 return np.asarray(found / np.linalg.norm(found))
-            elif self._count >= MAX_CELLS or not _halve(cell):
+            elif self.is_exhausted or not _halve(cell):
                 return None
             self._waiting += self._waiting.popleft().parts
             self._count += 1

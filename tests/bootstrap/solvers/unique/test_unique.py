@@ -23,6 +23,7 @@ from diagonal_blocks.bootstrap import (
     write_pmp,
     z2_mixed,
 )
+from diagonal_blocks.bootstrap.solvers.unique import tiling
 from diagonal_blocks.cli.app import run
 
 ROOT = Path(__file__).parents[4]
@@ -89,6 +90,13 @@ def test_a_functional_of_a_cover_has_to_hold_on_the_rest(copy):
     record["gaps"][0]["delta"] = "2"
     path.write_text(json.dumps(record))
     assert "continuum" in {each.role for each in certify(copy).failures}
+
+
+def test_running_out_of_cells_is_no_boundary(monkeypatch):
+    monkeypatch.setattr(tiling, "MAX_CELLS", 0)
+    found = solve(mixed())
+    assert found.verdict == "undecided" and "limit of" in found.reason
+    assert "boundary" not in found.reason and not found._boundary
 
 
 def test_a_cover_says_nothing_about_copies(excluded):
@@ -167,3 +175,14 @@ def test_a_coefficient_without_a_bound_ends_the_search():
     assert solve(mixed(point, 5, "isolate_externals")).verdict == "allowed"
     found = solve(mixed(point, 5))
     assert found.verdict == "undecided" and "has no bound at this order" in found.reason
+
+
+@pytest.mark.slow
+def test_a_stored_cover_of_four_coefficients():
+    """O(2) with phi, s and t, at a point that copies allow."""
+    found = certify(Path(__file__).with_name("four"))
+    assert found.proved and len(found.as_json()["functionals"]) == 43
+    dimensions = {x: found.problem.parameters[f"delta_{x}"] for x in ("phi", "s", "t")}
+    fields = zip(dimensions.items(), ("vector", "singlet", "traceless"), strict=True)
+    copies = from_group("O(2)", isolate_externals=True, **{x: (r, at) for (x, at), r in fields})
+    assert solve(found.problem.replace(system=copies)).verdict == "allowed"
