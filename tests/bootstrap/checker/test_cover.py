@@ -1,10 +1,16 @@
 """The proof that quadratic forms leave no direction, against their values at random directions."""
 
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from flint import arb, arb_mat, fmpq
 
+from diagonal_blocks.bootstrap import load_problem
+from diagonal_blocks.bootstrap.checker import cover
 from diagonal_blocks.bootstrap.checker.cover import halves, orthants, uncovered
+from diagonal_blocks.bootstrap.model.reduction import instance_of
 from diagonal_blocks.bootstrap.solvers.unique import tiling
 
 
@@ -39,12 +45,23 @@ def test_no_steps_prove_forms_that_leave_a_small_hole(size):
 
 
 def test_many_forms_come_one_by_one_and_are_thinned_out():
-    draw, forms, cover = np.random.default_rng(0), np.empty((0, 3, 3)), tiling.Tiling(3)
-    while isinstance(hole := cover.hole(forms), np.ndarray):
+    draw, forms, tiles = np.random.default_rng(0), np.empty((0, 3, 3)), tiling.Tiling(3)
+    while isinstance(hole := tiles.hole(forms), np.ndarray):
         near = [hole, hole + draw.normal(size=3) / 100]
         forms = np.array([*forms, *(np.outer(x, x) - 0.8 * np.eye(3) for x in near)])
-    kept, cells = cover.reduced()
+    kept, cells = tiles.reduced()
     assert 12 < len(forms) > len(kept) and uncovered(3, balls(forms[kept]), cells) is None
+
+
+@pytest.mark.parametrize(
+    ("side", "on_identity", "added"), [("upper", 3, 0), ("upper", -3, -1.5), ("lower", 3, 1.5)]
+)
+def test_the_identity_s_share_of_a_level(side, on_identity, added):
+    """For an upper bound a positive identity must not grow with the coefficient."""
+    problem = load_problem(Path(__file__).parents[3] / "examples/unique-coefficient.toml")
+    claims = SimpleNamespace(matrix=lambda _: [[1, 0], [0, -1]], value=lambda _: arb(on_identity))
+    found = cover.form(instance_of(problem.replace(direction=side)), claims, fmpq(2))
+    assert found == arb_mat([[1, 0], [0, added - 1]])
 
 
 def test_the_corners_of_a_cell_are_not_enough():
