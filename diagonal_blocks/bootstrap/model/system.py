@@ -121,9 +121,8 @@ class System:
     def _flags(self) -> dict[str, bool]:
         """What is assumed of the external operators, as arguments of `Origin.build`."""
         return {
-            "unique_externals" if self.unique_externals else "isolate_externals": (
-                self.isolate_externals
-            )
+            "isolate_externals": self.isolate_externals,
+            "unique_externals": self.unique_externals,
         }
 
     def _defined(self, definitions: Definitions) -> "System":

@@ -1,6 +1,6 @@
 """A solver for unique external operators, made of one for plain instances."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,8 +34,6 @@ class OverDirections:
     def __init__(self, plain: Solver, accuracy: fmpq) -> None:
         self.plain, self.accuracy = plain, accuracy
         self._first: Direction | None = None
-        self._home: Any = None  # the hints of the first solve
-        self._is_wide = False
         self._guessed: tuple[Instance, Direction | None] | None = None
 
     def check_size(self, problem: Problem) -> None:
@@ -48,20 +46,29 @@ class OverDirections:
         hints, self._first = hints if isinstance(hints, Expectation) else (hints, None)
         self.plain.start_from(hints)
 
-    def _search(self, referee: Referee) -> Finding:
-        """With many coefficients, a functional that starts from the last would barely move."""
-        if self._home is not None and self._is_wide:
-            self.plain.start_from(self._home)
-        finding = self.plain.search(referee, None)
-        self._home = self._home or self.plain.hints()
-        return finding
+    def _searcher(self, size: int) -> Callable[[Referee], Finding]:
+        """With more than two coefficients, each solve starts from the first that had an answer.
+
+        A functional that started from the last one would barely move.
+        """
+        home = None
+
+        def search(referee: Referee) -> Finding:
+            nonlocal home
+            if home is not None and size > 2:
+                self.plain.start_from(home)
+            finding = self.plain.search(referee, None)
+            home = home or self.plain.hints()
+            return finding
+
+        return search
 
     def _run(self, referee: Referee, proving: bool) -> tuple[Covering, Finding | None]:
-        first, self._first, self._home = self._first, None, None
+        first, self._first = self._first, None
         if self._guessed and self._guessed[0] == referee.instance:
             first = self._guessed[1]
-        self._is_wide = unique_condition(referee.instance).size > 2
-        covering = Covering(self._search, referee, self.accuracy, proving)
+        search = self._searcher(unique_condition(referee.instance).size)
+        covering = Covering(search, referee, self.accuracy, proving)
         with status_line("directions", referee.engine.progress) as covering.show:
             return covering, covering.run(first)
 
