@@ -119,8 +119,8 @@ def main() -> None:
             )
     elif arguments.what == "warm":
         for order in 11, 19:
-            line = "scan --jobs 1 --vary delta_epsilon=1.412:1.4132:"
-            jobs = [(ising(order), line + count) for count in ("1", "13")]
+            line = "scan --jobs 1 --vary delta_epsilon=1.412:"
+            jobs = [(ising(order), line + rest) for rest in ("1.412:1", "1.4132:13")]
             one, many = in_turns(arguments.repeat, *jobs)
             print(f"order {order}: cold {one:.1f} s, each further point {(many - one) / 12:.1f} s")
     else:
